@@ -1,0 +1,1 @@
+"""Pure functions and frozen data: problems, file formats, generators and QUBO encodings."""

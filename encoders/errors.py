@@ -1,0 +1,29 @@
+"""Errors that are the user's to fix. The CLI prints them as one line, with no traceback."""
+
+
+class SpinsatError(Exception):
+    """A failure whose message says all that the user needs."""
+
+
+class UsageError(SpinsatError, ValueError):
+    """An option has a value that cannot work."""
+
+
+class InputError(SpinsatError, ValueError):
+    """A file or object cannot be read as the problem it should be."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file, line)
+        self.cause, self.file, self.line = cause, file, line
+
+    def __str__(self) -> str:
+        line = f"line {self.line}" if self.line else None
+        return ": ".join(part for part in (self.file, line, self.cause) if part)
+
+
+class WrongAnswerError(SpinsatError):
+    """An answer or certificate does not hold for its problem."""
+
+
+class InputWarning(UserWarning):
+    """The input is odd, but its meaning is clear."""

@@ -1,0 +1,1 @@
+"""Problem instances, each able to check an answer to itself."""

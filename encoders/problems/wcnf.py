@@ -1,0 +1,40 @@
+"""Weighted partial MaxSAT instances."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from encoders.arrays import Bools, Ints, digest, exact_sum
+from encoders.problems.clauses import Clauses
+
+
+@dataclass(frozen=True, eq=False)
+class Wcnf:
+    """Hard and soft clauses. Weights and costs are integers in units of 10^-decimals."""
+
+    num_variables: int
+    hard: Clauses
+    soft: Clauses
+    weights: Ints  # int64
+    decimals: int = 0
+
+    def is_feasible(self, assignment: Bools) -> bool:
+        return bool(self.hard.satisfied(assignment).all())
+
+    def violated(self, assignment: Bools) -> Ints:
+        return np.flatnonzero(~self.soft.satisfied(assignment))
+
+    def cost(self, assignment: Bools) -> int:
+        return exact_sum(self.weights[self.violated(assignment)])
+
+    def in_user_units(self, cost: int) -> int | Decimal:
+        whole, fraction = divmod(cost, 10**self.decimals)
+        if not fraction:
+            return int(whole)
+        return Decimal(f"{whole}.{fraction:0{self.decimals}}".rstrip("0"))
+
+    def fingerprint(self) -> str:
+        hard, soft = self.hard, self.soft
+        arrays = (hard.literals, hard.starts, soft.literals, soft.starts, self.weights)
+        return digest(self.num_variables, self.decimals, *arrays)

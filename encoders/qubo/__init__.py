@@ -1,0 +1,1 @@
+"""QUBO encodings, each paired with its decoder."""

@@ -1,0 +1,1 @@
+"""The async search loops, one package per kind of problem."""

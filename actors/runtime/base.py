@@ -1,0 +1,163 @@
+"""Handles and worker reuse, which are the same on every runtime."""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Protocol, Self
+
+from encoders.errors import SpinsatError
+
+CallObserver = Callable[[str, str, float, float], None]  # actor, method, start, end
+
+
+class ActorDiedError(SpinsatError):
+    """An actor's process or node is gone. Its owner can rebuild it."""
+
+
+class ActorError(SpinsatError):
+    """An actor's method raised something other than a SpinsatError."""
+
+
+class Worker(Protocol):
+    """A process with a `Host` in it. It runs requests one at a time, in the order sent."""
+
+    @property
+    def alive(self) -> bool: ...
+
+    def send(self, operation: str, *args: Any) -> None:
+        """Queue a `Host` operation whose result nobody needs."""
+
+    async def request(self, operation: str, *args: Any) -> Any:
+        """Queue a `Host` operation and return its result, or raise ActorDiedError."""
+
+    def kill(self) -> None: ...
+
+
+class Handle:
+    """One actor. Calls run in the order they were made."""
+
+    def __init__(
+        self, runtime: Runtime, worker: Worker, name: str, observer: CallObserver | None
+    ) -> None:
+        self.name = name
+        self._runtime = runtime
+        self._worker: Worker | None = worker
+        self._observer = observer
+        self._unanswered = 0
+
+    async def call(self, method: str, *args: Any, **kwargs: Any) -> Any:
+        """Run a method of the actor. Cancelling drops the reply but does not stop the work."""
+        if self._worker is None:
+            raise ActorDiedError(f"actor {self.name!r} is closed")
+        start = time.monotonic()
+        self._unanswered += 1
+        try:
+            succeeded, value = await self._worker.request("call", method, args, kwargs)
+        except ActorDiedError as error:
+            raise ActorDiedError(f"actor {self.name!r} died: {error}") from None
+        finally:
+            if self._observer:
+                self._observer(self.name, method, start, time.monotonic())
+        self._unanswered -= 1
+        if not succeeded:
+            raise value
+        return value
+
+    def close(self) -> None:
+        """End the actor. An idle worker stays warm for the next one; a busy one is killed."""
+        worker, self._worker = self._worker, None
+        if worker is not None:
+            self._runtime.release(worker, self.name, reusable=not self._unanswered)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class Runtime(ABC):
+    """Hosts actors in worker processes, and keeps a bounded number of idle workers warm."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        self.max_idle = 8
+        self._requested_workers = workers
+        self._busy: set[Worker] = set()
+        self._idle: list[tuple[str, Worker]] = []
+
+    @property
+    def workers(self) -> int:
+        """How many actors can usefully compute at once. Valid after `start`."""
+        return self._requested_workers or available_cpus()
+
+    @property
+    def nodes(self) -> int:
+        return 1
+
+    @property
+    def process_count(self) -> int:
+        return len(self._busy) + len(self._idle)
+
+    async def start(self) -> None:
+        """Get ready to spawn. It may be cancelled, and called any number of times."""
+        await asyncio.sleep(0)
+
+    def spawn(
+        self,
+        actor: type | str,
+        *args: Any,
+        name: str,
+        observer: CallObserver | None = None,
+    ) -> Handle:
+        """Build `actor(*args)` in a worker, without waiting for it.
+
+        Give `actor` as "module:Class" to keep its imports out of this process. If the
+        constructor raises, every call does.
+        """
+        worker = self._warm_worker(name) or self._new_worker()
+        self._busy.add(worker)
+        worker.send("create", actor, args)
+        return Handle(self, worker, name, observer)
+
+    def release(self, worker: Worker, name: str, reusable: bool) -> None:
+        if worker not in self._busy:
+            return
+        self._busy.remove(worker)
+        if reusable and worker.alive and len(self._idle) < self.max_idle:
+            worker.send("clear")
+            self._idle.append((name, worker))
+        else:
+            worker.kill()
+
+    def close(self) -> None:
+        for worker in [*self._busy, *(worker for _, worker in self._idle)]:
+            worker.kill()
+        self._busy.clear()
+        self._idle.clear()
+
+    def _warm_worker(self, name: str) -> Worker | None:
+        self._idle = [(last, worker) for last, worker in self._idle if worker.alive]
+        if not self._idle:
+            return None
+        # A worker that last had the same role has its imports and compiled code loaded.
+        names = [last for last, _ in self._idle]
+        return self._idle.pop(names.index(name) if name in names else -1)[1]
+
+    @abstractmethod
+    def _new_worker(self) -> Worker: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def available_cpus() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import os
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Protocol, Self
 
 from encoders.errors import SpinsatError
 
-CallObserver = Callable[[str, str, float, float], None]  # actor, method, start, end
+CallObserver = Callable[[str, str], AbstractContextManager[None]]  # given actor and method
 
 
 class ActorDiedError(SpinsatError):
@@ -53,15 +53,12 @@ class Handle:
         """Run a method of the actor. Cancelling drops the reply but does not stop the work."""
         if self._worker is None:
             raise ActorDiedError(f"actor {self.name!r} is closed")
-        start = time.monotonic()
         self._unanswered += 1
         try:
-            succeeded, value = await self._worker.request("call", method, args, kwargs)
+            with self._observer(self.name, method) if self._observer else nullcontext():
+                succeeded, value = await self._worker.request("call", method, args, kwargs)
         except ActorDiedError as error:
             raise ActorDiedError(f"actor {self.name!r} died: {error}") from None
-        finally:
-            if self._observer:
-                self._observer(self.name, method, start, time.monotonic())
         self._unanswered -= 1
         if not succeeded:
             raise value

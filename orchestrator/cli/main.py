@@ -1,0 +1,66 @@
+"""The entry point. It imports only the command that was asked for."""
+
+import os
+import sys
+import time
+import warnings
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from encoders.errors import SpinsatError, UsageError
+
+STARTED = time.monotonic()
+
+# Each is a module of this package with a function `command`, or a group `app`.
+COMMANDS = (
+    *("maxsat", "sat", "implicant", "enumerate", "qsat"),
+    *("verify", "generate", "encode", "penalty", "compile", "library"),
+    *("experiment", "report", "emulate", "serve", "submit", "warmup"),
+)
+
+
+def main() -> None:
+    # Workers are processes, so BLAS threads would only slow start-up and fight for cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    warnings.showwarning = _show_warning
+    try:
+        build_app([name for name in sys.argv[1:2] if name in COMMANDS] or list(COMMANDS))()
+    except SpinsatError as error:
+        print(f"spinsat: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except MemoryError:
+        sys.exit("spinsat: out of memory")
+
+
+def build_app(commands: list[str]) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name in commands:
+        module = import_module(f"orchestrator.cli.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command(name)(module.command)
+    return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"spinsat {version('spinsat')}")
+        raise typer.Exit
+
+
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exact reasoning paired with Ising machines."""
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"spinsat: warning: {message}", file=sys.stderr)

@@ -1,0 +1,50 @@
+"""MaxSAT as a kind of job, and its public functions."""
+
+from typing import Any, Unpack
+
+from encoders.formats.dimacs import read_wcnf
+from encoders.problems.wcnf import Wcnf
+from orchestrator.concurrency import run_blocking
+from orchestrator.driver import Job
+from orchestrator.kinds import Kind, Search
+from orchestrator.loops.maxsat.result import MaxSatResult, verify_maxsat
+from orchestrator.loops.maxsat.search import MaxSatSearch
+from orchestrator.loops.maxsat.settings import MaxSatSettings, Strategy
+from orchestrator.options import Options, RunOptions
+from orchestrator.run import Run
+
+__all__ = [
+    "KIND",
+    "MaxSatResult",
+    "MaxSatSettings",
+    "Strategy",
+    "solve_maxsat",
+    "solve_maxsat_async",
+]
+
+
+def _start(run: Run, wcnf: Wcnf, settings: MaxSatSettings) -> Search[MaxSatResult]:
+    return MaxSatSearch(run, wcnf, settings)
+
+
+KIND = Kind(
+    settings=MaxSatSettings,
+    result=MaxSatResult,
+    read=lambda source, _: read_wcnf(source),
+    start=_start,
+    verify=verify_maxsat,
+)
+
+
+async def solve_maxsat_async(
+    problem: Any, *, strategy: Strategy = "auto", **options: Unpack[RunOptions]
+) -> MaxSatResult:
+    """Solve weighted partial MaxSAT, given a path or PySAT's WCNF or CNF."""
+    return await Job(KIND, problem, MaxSatSettings(strategy), Options(**options)).solve()
+
+
+def solve_maxsat(
+    problem: Any, *, strategy: Strategy = "auto", **options: Unpack[RunOptions]
+) -> MaxSatResult:
+    """The blocking form of `solve_maxsat_async`."""
+    return run_blocking(solve_maxsat_async(problem, strategy=strategy, **options))

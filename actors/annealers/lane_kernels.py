@@ -27,7 +27,7 @@ from encoders.arrays import Floats, Ints
 TABLE_BITS = 14
 FIELD_TYPES = (np.int16, np.int32, np.float64)
 
-# A cost is a whole number of units and no threshold reaches 16, so colder than this is no different.
+# Costs are whole numbers of units and thresholds are below 16, so colder makes no difference.
 _COLDEST = 16.0
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _TO_PLACE, _HALF_WORD = np.uint64(64 - TABLE_BITS), np.uint64(32)

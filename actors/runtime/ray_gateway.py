@@ -1,0 +1,147 @@
+"""The Ray driver: it gives each socket that it is handed a Ray actor, and relays frames."""
+
+import asyncio
+import contextlib
+import json
+import os
+import pickle
+import socket
+import sys
+import time
+from collections import Counter
+from typing import Any
+
+import ray
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from actors.runtime.base import ActorDiedError
+from actors.runtime.channel import HEADER_BYTES, body_length, frame
+from actors.runtime.host import Host, die_with_parent
+
+_SURVEY_SECONDS = 1.0
+_SUSPICION_SECONDS = 20.0  # About as long as Ray takes to declare a silent node dead.
+
+
+class SpinsatWorker:
+    """The Ray actor. Frames stay pickled on the way, so arrays arrive writable, as locally."""
+
+    def __init__(self, path: list[str], environment: dict[str, str | None]) -> None:
+        die_with_parent(os.getppid())
+        sys.path.extend(folder for folder in path if folder not in sys.path)
+        for name, value in environment.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+        self._host = Host()
+
+    def perform(self, request: bytes) -> tuple[bytes, bool]:
+        """The reply frame, if one is wanted, and whether the host is now vacant."""
+        wants_reply, operation, args = pickle.loads(request)
+        value = getattr(self._host, operation)(*args)
+        return b"".join(frame(value)) if wants_reply else b"", operation == "clear"
+
+
+class Placement:
+    """Spreads actors over the nodes in proportion to their CPUs."""
+
+    def __init__(self) -> None:
+        self.cpus: dict[str, int] = {}
+        self._actors: Counter[str] = Counter()
+        self._suspect_until: dict[str, float] = {}
+
+    def survey(self, nodes: list[dict[str, Any]]) -> None:
+        live = {n["NodeID"]: int(n["Resources"].get("CPU", 0)) for n in nodes if n["Alive"]}
+        if ray.get_runtime_context().get_node_id() not in live:
+            raise ConnectionError("this machine's Ray node is gone")
+        self.cpus = {node: cpus for node, cpus in live.items() if cpus} or live
+
+    def take(self) -> str:
+        now = time.monotonic()
+
+        def burden(node: str) -> tuple[bool, float]:
+            suspect = self._suspect_until.get(node, now) > now
+            return suspect, (self._actors[node] + 0.5) / max(self.cpus[node], 1)
+
+        node = min(self.cpus, key=burden)
+        self._actors[node] += 1
+        return node
+
+    def give_back(self, node: str) -> None:
+        self._actors[node] -= 1
+
+    def suspect(self, node: str) -> None:
+        self._suspect_until[node] = time.monotonic() + _SUSPICION_SECONDS
+
+
+class Gateway:
+    def __init__(self, control: socket.socket, environment: dict[str, str | None]) -> None:
+        self._control = control
+        self._setup = [*map(os.path.abspath, sys.path)], environment
+        # Reserving no CPU means never waiting for one: loops size themselves to the cluster.
+        self._actor_class = ray.remote(num_cpus=0)(SpinsatWorker)
+        self._placement = Placement()
+        self._links: set[asyncio.Task[None]] = set()
+
+    async def serve(self) -> None:
+        """Accept sockets, and report the cluster's size whenever it changes."""
+        self._placement.survey(ray.nodes())
+        asyncio.get_running_loop().add_reader(self._control, self._accept)
+        reported = None
+        while True:
+            if (cpus := list(self._placement.cpus.values())) != reported:
+                self._control.sendall(json.dumps({"cpus": cpus}).encode() + b"\n")
+                reported = cpus
+            await asyncio.sleep(_SURVEY_SECONDS)
+            self._placement.survey(await asyncio.to_thread(ray.nodes))
+
+    def _accept(self) -> None:
+        _, descriptors, _, _ = socket.recv_fds(self._control, 1, 1)
+        if not descriptors:
+            os._exit(0)
+        link = asyncio.create_task(self._link(socket.socket(fileno=descriptors[0])))
+        self._links.add(link)
+        link.add_done_callback(self._links.discard)
+
+    async def _link(self, connection: socket.socket) -> None:
+        """Keep reading while the actor works: a closed socket is the order to kill it."""
+        reader, writer = await asyncio.open_connection(sock=connection, limit=1 << 22)
+        requests: asyncio.Queue[bytes] = asyncio.Queue()
+        relay = asyncio.create_task(self._relay(requests, writer))
+        with contextlib.suppress(EOFError, ConnectionError):
+            while True:
+                header = await reader.readexactly(HEADER_BYTES)
+                requests.put_nowait(await reader.readexactly(body_length(header)))
+        relay.cancel()
+        writer.close()
+
+    async def _relay(self, requests: asyncio.Queue[bytes], writer: asyncio.StreamWriter) -> None:
+        request = await requests.get()
+        while True:
+            node = self._placement.take()
+            actor = self._new_actor(node)
+            vacant = False
+            try:
+                while True:
+                    reply, vacant = await actor.perform.remote(request)
+                    writer.write(reply)
+                    request = await requests.get()
+            except ray.exceptions.RayError as error:
+                self._placement.suspect(node)
+                if not vacant:  # One that died while idle held nothing, and is just replaced.
+                    return writer.writelines(frame(ActorDiedError(_cause(error))))
+            finally:
+                self._placement.give_back(node)
+                ray.kill(actor)
+
+    def _new_actor(self, node: str) -> Any:
+        near = NodeAffinitySchedulingStrategy(node, soft=True)
+        return self._actor_class.options(scheduling_strategy=near).remote(*self._setup)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ray.exceptions.OutOfMemoryError):
+        return "Ray killed it because its node ran out of memory"
+    if isinstance(error, ray.exceptions.RayTaskError) or "Traceback" in str(error):
+        return str(error).strip().splitlines()[-1]
+    return "its process crashed or was killed, or its node was lost"

@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass
 
-from encoders.arrays import Bools, Floats
+from encoders.arrays import Bools, Floats, Ints, digest
+from encoders.problems.clauses import Clauses
 from encoders.qubo.model import Qubo
 
 
 @dataclass(frozen=True, eq=False)
 class AnnealRequest:
-    """A model, and hints that each back end follows as far as it can."""
+    """A model, and hints that each back end follows as far as it can.
+
+    `threads` caps the cores that a local annealer takes. `qubits` says that the model is already
+    placed, with variable i on qubit `qubits[i]` and true as spin +1: a QPU then runs it with no
+    embedding and no rescaling. `one_hot` lists disjoint groups of literals (variable v is index
+    v - 1) of which a ground state needs at most one true; only `lanes` uses it.
+    """
 
     qubo: Qubo
     num_reads: int = 64
@@ -17,6 +24,15 @@ class AnnealRequest:
     initial_states: Bools | None = None
     seed: int | None = None
     label: str = "anneal"
+    threads: int | None = None
+    qubits: Ints | None = None
+    one_hot: Clauses | None = None
+
+    def identity(self) -> tuple[object, ...]:
+        """Equal for two requests that ask for the same thing."""
+        arrays = [a if a is None else digest(a) for a in (self.initial_states, self.qubits)]
+        hints = (self.num_reads, self.num_sweeps, repr(self.beta_range), self.seed)
+        return (self.qubo.fingerprint(), *hints, *arrays)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,3 +43,9 @@ class AnnealReply:
     energies: Floats
     backend: str
     anneal_s: float
+
+    @classmethod
+    def ranked(cls, qubo: Qubo, samples: Bools, backend: str, anneal_s: float) -> "AnnealReply":
+        energies = qubo.energies(samples)
+        order = energies.argsort(kind="stable")
+        return cls(samples[order], energies[order], backend, anneal_s)

@@ -1,0 +1,126 @@
+"""The annealer actor: one back end in a process that can be killed."""
+
+import os
+import pkgutil
+import sys
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from actors.annealers.backend import (
+    AnnealerError,
+    Backend,
+    BackendSpec,
+    Call,
+    Capacity,
+    UnusableError,
+)
+from actors.annealers.request import AnnealReply, AnnealRequest
+from actors.runtime.base import available_cpus
+
+_MAX_MESSAGE = 300
+
+
+class AnnealerActor:
+    """`sample` blocks. A service that takes many jobs at once uses `start` and `collect`."""
+
+    def __init__(self, spec: BackendSpec) -> None:
+        self._spec = spec
+        self._backend: Backend | None = None
+        self._jobs: dict[int, tuple[threading.Thread, Call]] = {}
+        self._outcomes: dict[int, AnnealReply | AnnealerError] = {}
+        self._outer_environment = {name: os.environ.get(name) for name in spec.environment}
+        _set_environment(spec.environment)
+        sys.path.extend(folder for folder in spec.import_path if folder not in sys.path)
+
+    def capacity(self) -> Capacity:
+        with self._reporting():
+            return self._load().capacity
+
+    def quote(self, request: AnnealRequest) -> float:
+        with self._reporting():
+            return self._load().quote(request)
+
+    def sample(self, request: AnnealRequest) -> AnnealReply:
+        return self._sample(request, Call(min(request.threads or 1, available_cpus())))
+
+    def start(self, ticket: int, request: AnnealRequest) -> None:
+        call = Call()
+        thread = threading.Thread(target=self._run, args=(ticket, request, call), daemon=True)
+        self._jobs[ticket] = (thread, call)
+        thread.start()
+
+    def collect(self, ticket: int) -> AnnealReply | None:
+        """The job's reply or error, or None while it is still out."""
+        outcome = self._outcomes.pop(ticket, None)
+        if outcome is not None:
+            del self._jobs[ticket]
+        if isinstance(outcome, AnnealerError):
+            raise outcome
+        return outcome
+
+    def withdraw(self, tickets: list[int], patience_s: float) -> None:
+        """Cancel jobs, and wait a little for the service to hear of it."""
+        jobs = [self._jobs.pop(ticket) for ticket in tickets if ticket in self._jobs]
+        for _, call in jobs:
+            call.withdrawn.set()
+        deadline = time.monotonic() + patience_s
+        for thread, _ in jobs:
+            thread.join(max(0.0, deadline - time.monotonic()))
+        for ticket in tickets:
+            self._outcomes.pop(ticket, None)
+
+    def close(self) -> None:
+        self.withdraw(list(self._jobs), patience_s=1.0)
+        if self._backend is not None:
+            self._backend.close()
+        _set_environment(self._outer_environment)
+
+    def _load(self) -> Backend:
+        if self._backend is None:
+            try:
+                self._backend = pkgutil.resolve_name(self._spec.implementation)(self._spec)
+            except (ImportError, AttributeError, SyntaxError, TypeError) as error:
+                raise UnusableError(f"cannot be loaded: {error}") from None
+        return self._backend
+
+    def _sample(self, request: AnnealRequest, call: Call) -> AnnealReply:
+        with self._reporting():
+            backend = self._load()
+            start = time.monotonic()
+            samples = backend.sample(request, call)
+            return AnnealReply.ranked(request.qubo, samples, backend.name, time.monotonic() - start)
+
+    def _run(self, ticket: int, request: AnnealRequest, call: Call) -> None:
+        outcome: AnnealReply | AnnealerError
+        try:
+            outcome = self._sample(request, call)
+        except AnnealerError as error:
+            outcome = error
+        if not call.withdrawn.is_set():
+            self._outcomes[ticket] = outcome
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """Turn whatever a back end raises into one short line with no token in it."""
+        try:
+            yield
+        except AnnealerError as error:
+            raise type(error)(self._tidy(str(error))) from None
+        except BaseException as error:  # a sampler that calls sys.exit has only failed
+            raise AnnealerError(self._tidy(f"{type(error).__name__}: {error}")) from None
+
+    def _tidy(self, message: str) -> str:
+        secrets = self._backend.secrets if self._backend else self._spec.tokens
+        for secret in secrets:
+            message = message.replace(secret, "<token>")
+        return " ".join(message.split())[:_MAX_MESSAGE]
+
+
+def _set_environment(variables: Mapping[str, str | None]) -> None:
+    for name, value in variables.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value

@@ -1,0 +1,115 @@
+"""What every back end is built from, what it declares, and how it can fail."""
+
+import threading
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+from actors.annealers.request import AnnealRequest
+from encoders.arrays import Bools, Ints
+from encoders.errors import SpinsatError
+
+
+class AnnealerError(SpinsatError):
+    """A request failed. It may have reached the service, so it is not sent there again."""
+
+
+class BusyError(AnnealerError):
+    """The service turned the request away before making a job of it, so a retry is safe."""
+
+
+class UnusableError(AnnealerError):
+    """No request can work until the user changes something, such as a token."""
+
+
+class DoesNotFitError(AnnealerError):
+    """The model is beyond this back end, which is otherwise well. Nothing was submitted."""
+
+
+@dataclass(frozen=True)
+class BackendSettings:
+    """One `[annealers.NAME]` table of the configuration file; docs/annealers.md has the keys."""
+
+    deadline_s: float | None = None
+    concurrency: int | None = None
+    max_variables: int | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    endpoint: str | None = None
+    solver: str | None = None
+    region: str | None = None
+    profile: str | None = None
+    time_limit_s: float | None = None
+    embedding_timeout_s: float = 5.0
+    chain_strength: float | None = None
+
+
+@dataclass(frozen=True)
+class BackendSpec:
+    """All that an actor needs to build a back end, on whichever machine it runs.
+
+    `environment` carries the user's credentials and proxies there; None unsets a variable.
+    """
+
+    name: str
+    implementation: str
+    settings: BackendSettings = field(default_factory=BackendSettings)
+    import_path: tuple[str, ...] = ()
+    environment: dict[str, str | None] = field(default_factory=dict, repr=False)
+
+    @property
+    def tokens(self) -> list[str]:
+        return [text for name, text in self.environment.items() if text and name.endswith("TOKEN")]
+
+
+@dataclass(frozen=True, eq=False)
+class Chip:
+    """A QPU's working graph, on linear qubit indices, and the biases that it accepts."""
+
+    name: str
+    topology: str
+    shape: tuple[int, ...]
+    qubits: Ints
+    couplers: Ints
+    h_range: tuple[float, float]
+    j_range: tuple[float, float]
+    extended_j_range: tuple[float, float]
+    largest_clique: int
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """The most variables in one call, and how many bits of a coefficient have an effect."""
+
+    max_variables: int | None = None
+    precision_bits: int = 53
+    chip: Chip | None = None
+
+
+@dataclass(frozen=True)
+class Call:
+    """What one call may use, and the signal that nobody wants its answer any more."""
+
+    threads: int = 1
+    withdrawn: threading.Event = field(default_factory=threading.Event)
+
+
+class Backend(ABC):
+    """One way to anneal. It is built inside an actor, where it may import, block and crash."""
+
+    capacity = Capacity()
+
+    def __init__(self, spec: BackendSpec) -> None:
+        self.name = spec.name
+        self.settings = spec.settings
+        self.secrets = spec.tokens
+
+    def quote(self, request: AnnealRequest) -> float:
+        """The seconds of solver time that `sample` would be billed for. It submits nothing."""
+        return 0.0
+
+    @abstractmethod
+    def sample(self, request: AnnealRequest, call: Call) -> Bools:
+        """One row for each read, and one column for each variable."""
+
+    def close(self) -> None:  # noqa: B027 (most back ends hold nothing)
+        """Release connections and threads."""

@@ -1,0 +1,139 @@
+"""One run's door to the pool."""
+
+import asyncio
+import itertools
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from actors.annealers.backend import Chip
+from actors.annealers.request import AnnealReply, AnnealRequest
+from encoders.errors import SpinsatError
+from orchestrator.annealer_pool.ledger import Ledger
+from orchestrator.annealer_pool.member import Member
+from orchestrator.config import PoolSettings
+from orchestrator.events import Event, Span
+
+
+class PoolClient:
+    def __init__(
+        self,
+        members: Sequence[Member],
+        rules: PoolSettings,
+        emit: Callable[[Event], None],
+        latency: float,
+    ) -> None:
+        self._members = members
+        self._consult = self._race if rules.policy == "race" else self._fail_over
+        self._latency = latency
+        self._ledger = Ledger(emit)
+        self._room = asyncio.Semaphore(rules.max_in_flight)
+        self._lanes: set[int] = set()
+        self._flights: dict[object, asyncio.Task[AnnealReply | None]] = {}
+        self._passengers: Counter[object] = Counter()
+
+    @property
+    def available(self) -> bool:
+        """Whether a request sent now could be answered."""
+        return any(member.obstacle is None for member in self._members)
+
+    @property
+    def remote(self) -> bool:
+        """Whether replies wait on a network, real or simulated, and not on this machine."""
+        usable = [member for member in self._members if member.obstacle is None]
+        return bool(usable) and (self._latency > 0 or usable[0].paid)
+
+    def stats(self) -> dict[str, Any]:
+        for member in self._members:
+            if obstacle := member.obstacle:
+                self._ledger.skipped(member.name, obstacle)
+        return self._ledger.stats()
+
+    async def sample(self, request: AnnealRequest) -> AnnealReply | None:
+        """A checked reply, or None if no back end gave one. A back end's fault never raises.
+
+        A request equal to one in flight shares its reply, and is not submitted again.
+        """
+        if not self.available:
+            await asyncio.sleep(0)
+            return None
+        if request.qubo.num_variables == 0:
+            await asyncio.sleep(0)
+            return AnnealReply.ranked(request.qubo, np.zeros((1, 0), bool), "none", 0.0)
+        key = request.identity()
+        if key not in self._flights:
+            self._flights[key] = asyncio.create_task(self._fly(request))
+        flight = self._flights[key]
+        self._passengers[key] += 1
+        try:
+            return await asyncio.shield(flight)
+        finally:
+            self._passengers[key] -= 1
+            if not self._passengers[key]:
+                del self._passengers[key], self._flights[key]
+                if flight.cancel():
+                    await asyncio.wait([flight])  # so that its span and ledger entry are made
+
+    async def chip(self) -> Chip | None:
+        """The working graph and ranges of the first QPU that answers, if there is one."""
+        for member in self._members:
+            if member.paid:
+                try:
+                    if chip := (await member.capacity()).chip:
+                        return chip
+                except (SpinsatError, TimeoutError) as error:
+                    member.blame(error, self._ledger)
+        return None
+
+    async def _fly(self, request: AnnealRequest) -> AnnealReply | None:
+        async with self._room:
+            self._ledger.requests += 1
+            with self._span(request) as detail:
+                await asyncio.sleep(self._latency / 2)
+                reply = await self._consult(request)
+                await asyncio.sleep(self._latency / 2)
+                detail["outcome"] = "failed" if reply is None else "answered"
+                if reply is not None:
+                    detail["backend"] = reply.backend
+                    detail["anneal_s"] = reply.anneal_s
+                    detail["energy"] = float(reply.energies[0])
+                return reply
+
+    async def _fail_over(self, request: AnnealRequest) -> AnnealReply | None:
+        for member in self._members:
+            if reply := await member.sample(request, self._ledger):
+                return reply
+        return None
+
+    async def _race(self, request: AnnealRequest) -> AnnealReply | None:
+        runners = [asyncio.create_task(m.sample(request, self._ledger)) for m in self._members]
+        try:
+            for finisher in asyncio.as_completed(runners):
+                if reply := await finisher:
+                    return reply
+            return None
+        finally:
+            for runner in runners:
+                runner.cancel()
+
+    @contextmanager
+    def _span(self, request: AnnealRequest) -> Iterator[dict[str, Any]]:
+        lane = next(number for number in itertools.count(1) if number not in self._lanes)
+        self._lanes.add(lane)
+        detail = {
+            "outcome": "cancelled",
+            "variables": request.qubo.num_variables,
+            "reads": request.num_reads,
+            "sweeps": request.num_sweeps,
+        }
+        start = time.monotonic()
+        try:
+            yield detail
+        finally:
+            self._lanes.remove(lane)
+            end = time.monotonic()
+            self._ledger.emit(Span(f"request {lane}", request.label, start, end, detail))

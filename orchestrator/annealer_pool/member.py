@@ -1,0 +1,128 @@
+"""One back end as the pool sees it: its actors, its health, and what a call to it costs."""
+
+import asyncio
+import random
+import time
+from functools import partial
+
+from actors.annealers.backend import (
+    BackendSettings,
+    BusyError,
+    Capacity,
+    DoesNotFitError,
+    UnusableError,
+)
+from actors.annealers.request import AnnealReply, AnnealRequest
+from actors.runtime import Runtime
+from encoders.errors import SpinsatError
+from orchestrator.annealer_pool.catalogue import look_up
+from orchestrator.annealer_pool.dividing import in_parts, in_shards
+from orchestrator.annealer_pool.guards import Budget, BudgetSpentError, CircuitBreaker
+from orchestrator.annealer_pool.ledger import Ledger
+from orchestrator.annealer_pool.transports import JobTransport, Transport
+from orchestrator.config import Config
+
+_REMOTE_CONCURRENCY = 4
+
+
+class Member:
+    def __init__(
+        self, name: str, runtime: Runtime, config: Config, budget: Budget, workers: int
+    ) -> None:
+        self.name = name
+        self._settings = config.annealers.get(name, BackendSettings())
+        self._product, spec = look_up(name, self._settings)
+        self._runtime = runtime
+        self._rules = config.pool
+        self._budget = budget
+        self._breaker = CircuitBreaker(self._rules.breaker_failures, self._rules.breaker_cooldown_s)
+        self._deadline_s = self._settings.deadline_s or self._product.deadline_s
+        self._capacity: Capacity | None = None
+        self._last_quote_s = 0.0
+        size = self._settings.concurrency or (_REMOTE_CONCURRENCY if self.paid else workers)
+        transport = JobTransport if self._product.multiplexed else Transport
+        self.transport = transport(runtime, spec, size, self._deadline_s)
+
+    @property
+    def paid(self) -> bool:
+        return self._product.paid
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why no request can go here now, if none can."""
+        if self.paid and not self._budget.covers(self._last_quote_s):
+            return self._budget.refusal
+        return self._breaker.cause if self._breaker.open else None
+
+    async def capacity(self) -> Capacity:
+        if self._capacity is None:
+            self._capacity = await self.transport.call("capacity")
+        return self._capacity
+
+    async def sample(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply | None:
+        """A reply, or None with the reason entered in the ledger."""
+        if (obstacle := self.obstacle) or not self._breaker.admit():
+            ledger.skipped(self.name, obstacle or self._breaker.cause)
+            return None
+        start = time.monotonic()
+        try:
+            reply = await self._sample_any_size(request, ledger)
+        except (SpinsatError, TimeoutError) as error:
+            self.blame(error, ledger)
+            return None
+        except asyncio.CancelledError:
+            if self._product.deadline_s is not None:
+                ledger.gave_up_waiting(self.name, time.monotonic() - start)
+            raise
+        self._breaker.succeeded()
+        ledger.replies[self.name] += 1
+        return reply
+
+    def blame(self, error: Exception, ledger: Ledger) -> None:
+        timed_out = isinstance(error, TimeoutError)
+        cause = f"no reply within {self._deadline_s:g} s" if timed_out else str(error)
+        if not isinstance(error, DoesNotFitError | BudgetSpentError):
+            self._breaker.failed(cause, hopeless=isinstance(error, UnusableError))
+        ledger.failed(self.name, cause)
+
+    async def _sample_any_size(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply:
+        """Send the model whole if it fits, and otherwise in parts that do."""
+        send = partial(self._send, ledger=ledger)
+        size = request.qubo.num_variables
+        capacity = await self.capacity()
+        limit = min(size, self._settings.max_variables or capacity.max_variables or size)
+        if limit == size or request.qubits is not None:
+            try:
+                return await (send(request) if self.paid else self._spread(request, ledger))
+            except DoesNotFitError:
+                if request.qubits is not None or capacity.chip is None:
+                    raise
+        if capacity.chip is not None:
+            limit = min(limit, capacity.chip.largest_clique)
+        if size > limit * self._rules.max_parts:
+            raise DoesNotFitError(
+                f"the model does not fit in {self._rules.max_parts} parts of {limit} variables"
+            )
+        return await in_parts(request, limit, send)
+
+    async def _spread(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply:
+        return await in_shards(request, self._runtime.nodes, partial(self._send, ledger=ledger))
+
+    async def _send(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply:
+        """Submit, and retry with jittered backoff only while it is certain that no job exists."""
+        price_s = await self.transport.call("quote", request) if self.paid else 0.0
+        charge = partial(self._charge, price_s, ledger)
+        for attempt in range(self._rules.retries):
+            try:
+                return await self.transport.sample(request, charge)
+            except BusyError as error:
+                ledger.failed(self.name, str(error))
+                await asyncio.sleep(self._rules.backoff_s * 2**attempt * random.uniform(0.5, 1))
+        return await self.transport.sample(request, charge)
+
+    def _charge(self, price_s: float, ledger: Ledger) -> None:
+        if self.paid:
+            self._last_quote_s = price_s
+            self._budget.charge(price_s)
+            ledger.paid_calls += 1
+            ledger.paid_s += price_s

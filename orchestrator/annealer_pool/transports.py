@@ -1,0 +1,150 @@
+"""How calls reach annealer actors: one call to a process at a time, or many jobs in one."""
+
+import asyncio
+import contextlib
+import itertools
+from collections.abc import Callable, Coroutine
+from dataclasses import replace
+from typing import Any
+
+from actors.annealers.backend import AnnealerError, BackendSpec
+from actors.annealers.request import AnnealReply, AnnealRequest
+from actors.runtime import ActorDiedError, Handle, Runtime
+from encoders.errors import SpinsatError
+
+_ACTOR = "actors.annealers.actor:AnnealerActor"
+# A withdrawn call may run on for about as long as replacing its process would take.
+_WARM_GRACE_S = 2.0
+_COLD_GRACE_S = 30.0  # a first call may be compiling
+_POLL_S = 0.02
+_WITHDRAWAL_S = 0.25
+
+
+class Transport:
+    """A set of actors, started on demand, each of which runs one call at a time."""
+
+    def __init__(
+        self, runtime: Runtime, spec: BackendSpec, size: int, deadline_s: float | None
+    ) -> None:
+        self._runtime = runtime
+        self._spec = spec
+        self._size = size
+        self._deadline_s = deadline_s
+        self._vacancies = asyncio.Semaphore(size)
+        self._idle: list[Handle] = []
+        self._busy: set[Handle] = set()
+        self._background: set[asyncio.Task[Any]] = set()
+
+    async def call(self, method: str, *args: Any) -> Any:
+        await self._vacancies.acquire()
+        return await self._call_in_vacancy(method, *args)
+
+    async def sample(self, request: AnnealRequest, on_submit: Callable[[], None]) -> AnnealReply:
+        """`on_submit` runs at the last moment before the request leaves, and may veto it."""
+        await self._vacancies.acquire()
+        try:
+            on_submit()
+        except AnnealerError:
+            self._vacancies.release()
+            raise
+        share = max(1, self._size // (len(self._busy) + 1))
+        request = replace(request, threads=min(request.threads or share, share))
+        reply: AnnealReply = await self._call_in_vacancy("sample", request)
+        return reply
+
+    async def settle(self) -> None:
+        """Wait briefly for whatever should happen before the actors are killed."""
+
+    def close(self) -> None:
+        for handle in (*self._idle, *self._busy):
+            handle.close()
+        self._idle.clear()
+        for task in self._background:
+            if not task.get_loop().is_closed():
+                task.cancel()
+
+    async def _call_in_vacancy(self, method: str, *args: Any) -> Any:
+        grace_s = _WARM_GRACE_S if self._idle else _COLD_GRACE_S
+        work = self._detach(self._work(method, args))
+        work.add_done_callback(lambda _: self._vacancies.release())
+        try:
+            return await asyncio.shield(work)
+        except asyncio.CancelledError:
+            asyncio.get_running_loop().call_later(grace_s, work.cancel)
+            raise
+
+    async def _work(self, method: str, args: tuple[Any, ...]) -> Any:
+        await self._runtime.start()
+        handle = self._idle.pop() if self._idle else self._spawn()
+        self._busy.add(handle)
+        try:
+            async with asyncio.timeout(self._deadline_s):
+                return await handle.call(method, *args)
+        except (TimeoutError, ActorDiedError, asyncio.CancelledError):
+            self._busy.remove(handle)
+            handle.close()
+            raise
+        finally:
+            if handle in self._busy:
+                self._busy.remove(handle)
+                self._idle.append(handle)
+
+    def _spawn(self) -> Handle:
+        return self._runtime.spawn(_ACTOR, self._spec, name=f"annealer {self._spec.name}")
+
+    def _detach(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        task = asyncio.create_task(work)
+        self._background.add(task)
+        task.add_done_callback(self._forget)
+        return task
+
+    def _forget(self, task: asyncio.Task[Any]) -> None:
+        self._background.discard(task)
+        if not task.cancelled():
+            task.exception()  # else asyncio logs the failure of a call that nobody waits for
+
+
+class JobTransport(Transport):
+    """One actor, with one connection to a service, and up to `jobs` remote jobs in flight."""
+
+    def __init__(
+        self, runtime: Runtime, spec: BackendSpec, jobs: int, deadline_s: float | None
+    ) -> None:
+        super().__init__(runtime, spec, 1, deadline_s)
+        self._job_slots = asyncio.Semaphore(jobs)
+        self._tickets = itertools.count()
+        self._out: set[int] = set()
+        self._withdrawals: set[asyncio.Task[Any]] = set()
+
+    async def sample(self, request: AnnealRequest, on_submit: Callable[[], None]) -> AnnealReply:
+        async with self._job_slots, asyncio.timeout(self._deadline_s):
+            on_submit()
+            ticket = next(self._tickets)
+            self._out.add(ticket)
+            try:
+                await self.call("start", ticket, request)
+                reply: AnnealReply | None
+                while (reply := await self.call("collect", ticket)) is None:  # noqa: ASYNC110
+                    await asyncio.sleep(_POLL_S)
+                return reply
+            except asyncio.CancelledError:
+                self._withdraw([ticket])
+                raise
+            finally:
+                self._out.discard(ticket)
+
+    async def settle(self) -> None:
+        if self._out:
+            self._withdraw(list(self._out))
+        if self._withdrawals:
+            await asyncio.wait(self._withdrawals, timeout=_WITHDRAWAL_S)
+
+    def _withdraw(self, tickets: list[int]) -> None:
+        async def tell_actor() -> None:
+            with contextlib.suppress(SpinsatError, TimeoutError):
+                await self.call("withdraw", tickets, _WITHDRAWAL_S)
+
+        if self._idle or self._busy:
+            task = self._detach(tell_actor())
+            self._withdrawals.add(task)
+            task.add_done_callback(self._withdrawals.discard)

@@ -83,8 +83,9 @@ def _all_soft(num_variables: int, clauses: Clauses) -> Wcnf:
 def _read_header(tokens: Tokens) -> _Header | None:
     lines = [remark for remark in tokens.remarks if remark.text[:1] in b"pP"]
     headers = [_parse_header(tokens, line) for line in lines]
-    if len(headers) > 1:
-        raise tokens.error_at("a second 'p' header; a file holds one formula", lines[1].offset)
+    for line, header in zip(lines, headers, strict=True):
+        if header != headers[0]:
+            raise tokens.error_at("a second, different header; a file holds one formula", line.offset)
     return headers[0] if headers else None
 
 
@@ -95,7 +96,7 @@ def _parse_header(tokens: Tokens, line: Remark) -> _Header:
     # Projected counting files give the size of the projection as a third number.
     if not match or len(extra) > 1:
         found = line.text[:60].decode("utf-8", "replace").strip()
-        cause = f"expected 'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]', found {found!r}"
+        cause = f"expected 'p cnf VARS CLAUSES' or 'p wcnf VARS CLAUSES [TOP]', found {found!r}"
         raise tokens.error_at(cause, line.offset)
     if int(match[2]) > MAX_VARIABLE.value:
         raise tokens.error_at(MAX_VARIABLE.refusal("the variable count"), line.offset)

@@ -4,7 +4,6 @@ import json
 import math
 from collections import defaultdict
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -69,7 +68,7 @@ class TraceRecorder:
             *self._marks,
         ]
         thread = _LOOP_THREAD
-        for lane in sorted(self._spans, key=lambda lane: (_category(lane), lane)):
+        for lane in sorted(self._spans, key=_lane_order):
             rows = _without_overlap(self._spans[lane])
             for number, row in enumerate(rows, 1):
                 thread += 1
@@ -80,7 +79,7 @@ class TraceRecorder:
         return {"traceEvents": records, "displayTimeUnit": "ms", "otherData": dict(self._about)}
 
     def write(self, path: FilePath) -> None:
-        write_atomically(Path(path), json.dumps(self.to_json(), separators=(",", ":")))
+        write_atomically(path, json.dumps(self.to_json(), separators=(",", ":")))
 
     def _mark(self, phase: str, name: str, at: float, args: Record) -> None:
         record = _record(phase, name, _LOOP_THREAD, self._microseconds(at), args)
@@ -97,6 +96,11 @@ class TraceRecorder:
 
 def _category(lane: str) -> str:
     return "request" if lane.startswith("request") else "actor"
+
+
+def _lane_order(lane: str) -> tuple[str, str, int]:
+    stem = lane.rstrip("0123456789")
+    return _category(lane), stem, int(lane[len(stem) :] or 0)
 
 
 def _without_overlap(spans: list[Span]) -> list[list[Span]]:

@@ -3,6 +3,7 @@
 `signs[i * LANES + lane]` is 1 - 2 x_i. A variable's field is the energy of setting it, counted in
 its own `units`, so a flip costs sign * field. It is taken when beta times that cost is below a
 random threshold; each visit reads LANES thresholds from a random place in a shuffled table.
+`fields` arrives holding the linear biases alone, and each sweep kernel first adds the couplings.
 """
 
 from typing import Any
@@ -29,6 +30,7 @@ FIELD_TYPES = (np.int16, np.int32, np.float64)
 
 # Costs are whole numbers of units and thresholds are below 16, so colder makes no difference.
 _COLDEST = 16.0
+# A 64-bit linear congruential generator, of which only the top bits are used.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _TO_PLACE, _HALF_WORD = np.uint64(64 - TABLE_BITS), np.uint64(32)
 
@@ -118,18 +120,21 @@ def sweep_dense(
 
 
 @_kernel
-def sort_by_source(sources: Ints, ends: Ints, order: Ints) -> None:
-    """A counting sort into `order`. `ends` comes in as the start of each source's run."""
-    for k in range(len(sources)):
-        order[ends[sources[k]]] = k
-        ends[sources[k]] += 1
+def group(ends: Ints, couplings: Floats, places: Ints, neighbours: Ints, biases: Floats) -> None:
+    """Fill adjacency lists that start at `places`. `ends` is all the rows, then all the columns."""
+    for k in range(len(couplings)):
+        row, column = ends[k], ends[len(couplings) + k]
+        for source, target in ((row, column), (column, row)):
+            neighbours[places[source]] = target
+            biases[places[source]] = couplings[k]
+            places[source] += 1
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from numba's cache."""
     starts, nobody = np.zeros(1, np.int64), np.zeros(0, np.int32)
     rest = (np.zeros(0), np.zeros(0), np.zeros(0, np.float32), np.uint64(0), False)
-    sort_by_source(nobody, starts, starts)
+    group(nobody, np.zeros(0), starts, nobody, np.zeros(0))
     for field_type in FIELD_TYPES:
         empty = np.zeros(0, field_type)
         sweep_sparse(empty, empty, starts, nobody, empty, *rest)

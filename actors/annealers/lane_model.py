@@ -14,11 +14,12 @@ import numpy as np
 from actors.annealers import lane_kernels
 from actors.annealers.lane_kernels import FIELD_TYPES, Numbers
 from actors.annealers.lane_vectors import LANES
-from encoders.arrays import Bools, Floats, Ints, offsets
+from encoders.arrays import Bools, Floats, offsets
 from encoders.qubo.model import Qubo
 
 ROUNDING_TOLERANCE = 0.02  # The root-mean-square error of a field, over the temperature.
-DENSE_FROM = 0.15  # The share of all pairs that are coupled.
+DENSE_FROM = 0.6  # The share of pairs that are coupled at which the two kernels are equally fast.
+_SHORTEST_STAGE = 16  # Fewer sweeps would not repay setting up the fields.
 _CACHE_LINE = 64
 
 
@@ -35,11 +36,9 @@ class Stage:
     def run(self, states: Bools, thresholds: Floats, seed: np.uint64, random_order: bool) -> Bools:
         """Sweep one block of states, shaped (variables, LANES)."""
         signs = _aligned(1 - 2 * states.view(np.int8), self.linear.dtype)
-        if self.dense:
-            sweep, fields = lane_kernels.sweep_dense, np.tile(self.linear, LANES)
-        else:
-            sweep, fields = lane_kernels.sweep_sparse, np.repeat(self.linear, LANES)
-        fields = _aligned(fields, fields.dtype)
+        sweep = lane_kernels.sweep_dense if self.dense else lane_kernels.sweep_sparse
+        by_lane = np.broadcast_to(self.linear, (LANES, len(self.linear)))
+        fields = _aligned(by_lane if self.dense else by_lane.T, by_lane.dtype)
         sweep(
             signs, fields, *self.couplings, self.units, self.betas, thresholds, seed, random_order
         )
@@ -51,25 +50,20 @@ def plan_stages(qubo: Qubo, betas: Floats) -> list[Stage]:
     graph = _Graph(qubo)
     stages = []
     for field_type in FIELD_TYPES:
-        if not len(betas):
-            break
-        units = graph.units(field_type)
-        if units is None:
+        if not len(betas) or (units := graph.units(field_type)) is None:
             continue
-        # A rounded coupling is counted in the units of the variable whose field it changes.
+        # A coupling is counted in the units of the variable whose field it changes.
         linear, weights = qubo.linear / units, graph.biases / units[graph.targets]
         whole_linear, whole_weights = np.rint(linear), np.rint(weights)
-        inexact = np.bincount(graph.targets, weights != whole_weights, len(units))
-        error = (units * np.sqrt((inexact + (linear != whole_linear)) / 12)).max()
+        rounded = np.bincount(graph.targets, weights != whole_weights, len(units))
+        error = float((units * np.sqrt((rounded + (linear != whole_linear)) / 12)).max())
         count = len(betas)
-        if field_type is not FIELD_TYPES[-1] and error:
-            count = int((np.maximum.accumulate(betas) <= ROUNDING_TOLERANCE / float(error)).sum())
-        if count:
-            arrays = graph.lay_out(
-                _cast(whole_linear, field_type), _cast(whole_weights, field_type)
-            )
-            stages.append(Stage(betas[:count], units, *arrays, graph.dense))
-        betas = betas[count:]
+        if error and field_type is not FIELD_TYPES[-1]:
+            count = int((np.maximum.accumulate(betas) <= ROUNDING_TOLERANCE / error).sum())
+        if count >= min(len(betas), _SHORTEST_STAGE):
+            arrays = _cast(whole_linear, field_type), _cast(whole_weights, field_type)
+            stages.append(Stage(betas[:count], units, *graph.lay_out(*arrays), graph.dense))
+            betas = betas[count:]
     return stages
 
 
@@ -78,11 +72,15 @@ class _Graph:
 
     def __init__(self, qubo: Qubo) -> None:
         self.size = size = qubo.num_variables
-        self.sources = np.concatenate([qubo.rows, qubo.cols], dtype=np.int32)
-        self.targets = np.concatenate([qubo.cols, qubo.rows], dtype=np.int32)
-        self.biases = np.concatenate([qubo.couplings, qubo.couplings], dtype=np.float64)
-        self.degrees = np.bincount(self.sources, minlength=size)
-        self.dense = size >= 4 * LANES and len(self.biases) >= DENSE_FROM * size**2
+        sources = np.concatenate([qubo.rows, qubo.cols], dtype=np.int32)
+        self.degrees = np.bincount(sources, minlength=size)
+        self.starts = offsets(self.degrees)
+        self.targets = np.empty(len(sources), np.int32)
+        self.biases = np.empty(len(sources), np.float64)
+        couplings = np.array(qubo.couplings, np.float64)
+        lane_kernels.group(sources, couplings, self.starts.copy(), self.targets, self.biases)
+        self.dense = size >= 4 * LANES and len(sources) >= DENSE_FROM * size**2
+
         highest = qubo.linear + np.bincount(self.targets, np.maximum(self.biases, 0), size)
         lowest = qubo.linear + np.bincount(self.targets, np.minimum(self.biases, 0), size)
         self.largest_fields = np.maximum(highest, -lowest)
@@ -90,25 +88,21 @@ class _Graph:
             raise ValueError("the model's biases, and their sums, must be finite")
 
     def units(self, field_type: Any) -> Floats | None:
-        """For each variable, the smallest power of two in which no field can overflow."""
+        """For each variable, the smallest power of two in which its field cannot overflow."""
         limit = 2**51 if field_type is np.float64 else np.iinfo(field_type).max
         room = limit - (self.degrees + 1) / 2  # Rounding adds up to half a unit for each term.
         if room.min() < 1:
             return None
-        _, exponents = np.frexp(np.maximum(self.largest_fields / room, np.finfo(float).tiny))
-        return np.ldexp(1.0, exponents)
+        return np.ldexp(1.0, np.frexp(self.largest_fields / room)[1])
 
     def lay_out(self, linear: Numbers, weights: Numbers) -> tuple[Numbers, tuple[Numbers, ...]]:
-        if self.dense:
-            # An odd number of vectors a row keeps the lanes out of each other's cache sets.
-            width = (-(-self.size // LANES) | 1) * LANES
-            matrix = np.zeros((self.size, width), weights.dtype)
-            matrix[self.sources, self.targets] = weights
-            return np.pad(linear, (0, width - self.size)), (_aligned(matrix, matrix.dtype),)
-        starts = offsets(self.degrees)
-        order: Ints = np.empty(len(weights), np.int64)
-        lane_kernels.sort_by_source(self.sources, starts.copy(), order)
-        return linear, (starts, self.targets[order], weights[order])
+        if not self.dense:
+            return linear, (self.starts, self.targets, weights)
+        # An odd number of vectors a row keeps the lanes out of each other's cache sets.
+        width = (-(-self.size // LANES) | 1) * LANES
+        matrix = _aligned(np.broadcast_to(0, (self.size, width)), weights.dtype)
+        matrix[np.repeat(np.arange(self.size) * width, self.degrees) + self.targets] = weights
+        return np.pad(linear, (0, width - self.size)), (matrix,)
 
 
 def _cast(whole: Floats, field_type: Any) -> Numbers:

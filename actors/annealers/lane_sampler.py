@@ -9,7 +9,7 @@ import dimod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actors.annealers.lanes import default_beta_range, sweep_states
+from actors.annealers.lanes import neal_beta_range, sweep_states
 from actors.runtime.base import available_cpus
 from encoders.arrays import Floats
 from encoders.qubo.model import Qubo
@@ -89,7 +89,7 @@ class LaneAnnealingSampler(dimod.Sampler, dimod.Initialized):
         ).initial_states
         qubo = _to_qubo(bqm, initial.variables)
         if beta_range is None and beta_schedule_type != "custom":
-            beta_range = list(default_beta_range(qubo))
+            beta_range = list(neal_beta_range(qubo))
         betas = _schedule(
             beta_schedule_type, beta_range, beta_schedule, num_sweeps, num_sweeps_per_beta
         )

@@ -1,6 +1,6 @@
 """The built-in annealer. Replicas run side by side in the lanes of the CPU's vector registers.
 
-This module imports neither dimod nor scipy; `lane_sampler` is its dimod interface.
+This module does not import dimod, which is slow to load; `lane_sampler` is its dimod interface.
 """
 
 import math
@@ -25,16 +25,29 @@ def anneal(request: AnnealRequest, threads: int = 1) -> Bools:
     Initial states are repeated to fill the reads. Unless the request names a range, they start
     half-way down the default one, since its hot end would erase them.
     """
-    rng = np.random.default_rng(request.seed)
-    shape = (request.num_reads, request.qubo.num_variables)
+    warm = request.initial_states is not None and len(request.initial_states) > 0
     hot, cold = request.beta_range or default_beta_range(request.qubo)
-    if request.initial_states is None or not len(request.initial_states):
-        states = rng.integers(2, size=shape, dtype=bool)
-    else:
+    if warm and request.beta_range is None:
+        hot = math.sqrt(hot) * math.sqrt(cold)
+    if request.one_hot is not None:
+        from actors.annealers.one_hot import anneal_one_hot
+
+        return anneal_one_hot(
+            request.qubo,
+            request.one_hot,
+            num_reads=request.num_reads,
+            num_sweeps=request.num_sweeps,
+            beta_range=(hot, cold),
+            initial_states=request.initial_states,
+            seed=request.seed,
+            threads=threads,
+        )
+    rng = np.random.default_rng(request.seed)
+    if warm:
         given = np.asarray(request.initial_states, bool)
         states = given[np.arange(request.num_reads) % len(given)]
-        if request.beta_range is None:
-            hot = math.sqrt(hot) * math.sqrt(cold)
+    else:
+        states = rng.integers(2, size=(request.num_reads, request.qubo.num_variables), dtype=bool)
     betas = np.geomspace(cold, hot, request.num_sweeps)[::-1]  # A lone sweep is a cold one.
     return sweep_states(request.qubo, states, betas, rng, threads)
 
@@ -84,6 +97,19 @@ def sweep_states(
 
 
 def default_beta_range(qubo: Qubo) -> tuple[float, float]:
+    """neal's range, but cold enough to settle costs that its Ising form hides inside penalties."""
+    hot, cold = neal_beta_range(qubo)
+    biases = np.abs(np.concatenate([qubo.linear, qubo.couplings]))
+    if not 0 < biases.max(initial=0) < np.inf:
+        return hot, cold
+    if biases.max() < 2**63 and (biases == np.rint(biases)).all():
+        gap = float(np.gcd.reduce(biases.astype(np.int64)))
+    else:
+        gap = max(float(biases[biases > 0].min()), _SMALLEST_BIAS)
+    return hot, max(cold, math.log(100 * qubo.num_variables) / gap)
+
+
+def neal_beta_range(qubo: Qubo) -> tuple[float, float]:
     """The range that neal picks, from the model's Ising form.
 
     At the hot end the costliest flip is taken half the time. At the cold end the cheapest flips

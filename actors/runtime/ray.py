@@ -11,14 +11,16 @@ import asyncio
 import contextlib
 import json
 import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
-from actors.runtime.base import Runtime
+from actors.runtime.base import Runtime, Worker
 from actors.runtime.channel import Channel
 from encoders.errors import SpinsatError
 
@@ -36,12 +38,23 @@ class RayUnavailableError(SpinsatError):
 
 
 class RayRuntime(Runtime):
-    """If Ray itself is lost, its actors die and the next one to be spawned starts it again."""
+    """If Ray itself is lost, its actors die and the next one to be spawned starts it again.
 
-    def __init__(self, address: str | None = None, workers: int | None = None) -> None:
+    A new Ray worker costs a second, and most small jobs end while some actor is busy. A `patient`
+    runtime therefore gives such a worker a moment to finish its call, and keeps it.
+    """
+
+    def __init__(
+        self, address: str | None = None, workers: int | None = None, *, patient: bool = False
+    ) -> None:
         super().__init__(workers)
         self._address = address
+        self._patient = patient
         self._gateway: _Gateway | None = None
+
+    @property
+    def ready(self) -> bool:
+        return bool(self._cpus_by_node())
 
     @property
     def workers(self) -> int:
@@ -61,11 +74,24 @@ class RayRuntime(Runtime):
             await asyncio.sleep(0.02)
         self.max_idle = max(self.max_idle, 2 * self.workers)
 
+    def release(self, worker: Worker, name: str, reusable: bool) -> None:
+        super().release(worker, name, reusable or self._patient)
+
     def close(self) -> None:
         super().close()
         if self._gateway is not None:
             self._gateway.close()
             self._gateway = None
+
+    def _warm_worker(self, name: str) -> Worker | None:
+        if not self._patient:
+            return super()._warm_worker(name)
+        # Workers keep their roles: another's may still be compiling, and would lack the imports.
+        self._idle = [(role, worker) for role, worker in self._idle if worker.alive]
+        roles = [role for role, _ in self._idle]
+        if name in roles:
+            return self._idle.pop(roles.index(name))[1]
+        return self._idle.pop(0)[1] if len(roles) >= self.max_idle else None
 
     def _new_worker(self) -> _RelayedWorker:
         return _RelayedWorker(self._running_gateway())
@@ -161,6 +187,10 @@ class _RelayedWorker(Channel):
     def __init__(self, gateway: _Gateway) -> None:
         super().__init__(gateway.connect())
         self._gateway = gateway
+
+    def _post(self, wants_reply: bool, operation: str, args: tuple[Any, ...]) -> None:
+        # Sealed, so that the gateway can read the operation without importing the arguments.
+        super()._post(wants_reply, operation, (pickle.dumps(args, pickle.HIGHEST_PROTOCOL),))
 
     def _has_ended(self) -> bool:
         return not self._gateway.alive

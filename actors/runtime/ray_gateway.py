@@ -1,7 +1,6 @@
-"""The Ray driver: it gives each socket that it is handed a Ray actor, and relays frames."""
+"""The Ray driver: it gives each socket that it is handed a Ray actor, on a fitting node."""
 
 import asyncio
-import contextlib
 import json
 import os
 import pickle
@@ -9,21 +8,23 @@ import socket
 import sys
 import time
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from actors.runtime.base import ActorDiedError
-from actors.runtime.channel import HEADER_BYTES, body_length, frame
+from actors.runtime.channel import frame
 from actors.runtime.host import Host, die_with_parent
+from actors.runtime.ray_link import Link
 
 _SURVEY_SECONDS = 1.0
 _SUSPICION_SECONDS = 20.0  # About as long as Ray takes to declare a silent node dead.
 
 
 class SpinsatWorker:
-    """The Ray actor. Frames stay pickled on the way, so arrays arrive writable, as locally."""
+    """The Ray actor. Arguments stay pickled on the way, so arrays arrive writable, as locally."""
 
     def __init__(self, path: list[str], environment: dict[str, str | None]) -> None:
         die_with_parent(os.getppid())
@@ -35,11 +36,12 @@ class SpinsatWorker:
                 os.environ[name] = value
         self._host = Host()
 
-    def perform(self, request: bytes) -> tuple[bytes, bool]:
-        """The reply frame, if one is wanted, and whether the host is now vacant."""
-        wants_reply, operation, args = pickle.loads(request)
-        value = getattr(self._host, operation)(*args)
-        return b"".join(frame(value)) if wants_reply else b"", operation == "clear"
+    def perform(self, operation: str, args: bytes) -> bytes:
+        return b"".join(frame(getattr(self._host, operation)(*pickle.loads(args))))
+
+
+# Reserving no CPU means never waiting for one: loops size themselves to the cluster instead.
+_RemoteWorker = ray.remote(num_cpus=0)(SpinsatWorker)
 
 
 class Placement:
@@ -74,12 +76,32 @@ class Placement:
         self._suspect_until[node] = time.monotonic() + _SUSPICION_SECONDS
 
 
+class PlacedActor:
+    """A Ray actor on the node that suits best, or on any other if that one has just gone."""
+
+    def __init__(self, placement: Placement, setup: tuple[Any, ...]) -> None:
+        self._placement = placement
+        self._node = placement.take()
+        near = NodeAffinitySchedulingStrategy(self._node, soft=True)
+        self._handle = _RemoteWorker.options(scheduling_strategy=near).remote(*setup)
+
+    async def perform(self, operation: str, args: bytes) -> bytes:
+        try:
+            reply: bytes = await self._handle.perform.remote(operation, args)
+        except ray.exceptions.RayError as error:
+            self._placement.suspect(self._node)
+            raise ActorDiedError(_cause(error)) from None
+        return reply
+
+    def kill(self) -> None:
+        self._placement.give_back(self._node)
+        ray.kill(self._handle)
+
+
 class Gateway:
     def __init__(self, control: socket.socket, environment: dict[str, str | None]) -> None:
         self._control = control
         self._setup = [*map(os.path.abspath, sys.path)], environment
-        # Reserving no CPU means never waiting for one: loops size themselves to the cluster.
-        self._actor_class = ray.remote(num_cpus=0)(SpinsatWorker)
         self._placement = Placement()
         self._links: set[asyncio.Task[None]] = set()
 
@@ -99,44 +121,10 @@ class Gateway:
         _, descriptors, _, _ = socket.recv_fds(self._control, 1, 1)
         if not descriptors:
             os._exit(0)
-        link = asyncio.create_task(self._link(socket.socket(fileno=descriptors[0])))
-        self._links.add(link)
-        link.add_done_callback(self._links.discard)
-
-    async def _link(self, connection: socket.socket) -> None:
-        """Keep reading while the actor works: a closed socket is the order to kill it."""
-        reader, writer = await asyncio.open_connection(sock=connection, limit=1 << 22)
-        requests: asyncio.Queue[bytes] = asyncio.Queue()
-        relay = asyncio.create_task(self._relay(requests, writer))
-        with contextlib.suppress(EOFError, ConnectionError):
-            while True:
-                header = await reader.readexactly(HEADER_BYTES)
-                requests.put_nowait(await reader.readexactly(body_length(header)))
-        relay.cancel()
-        writer.close()
-
-    async def _relay(self, requests: asyncio.Queue[bytes], writer: asyncio.StreamWriter) -> None:
-        request = await requests.get()
-        while True:
-            node = self._placement.take()
-            actor = self._new_actor(node)
-            vacant = False
-            try:
-                while True:
-                    reply, vacant = await actor.perform.remote(request)
-                    writer.write(reply)
-                    request = await requests.get()
-            except ray.exceptions.RayError as error:
-                self._placement.suspect(node)
-                if not vacant:  # One that died while idle held nothing, and is just replaced.
-                    return writer.writelines(frame(ActorDiedError(_cause(error))))
-            finally:
-                self._placement.give_back(node)
-                ray.kill(actor)
-
-    def _new_actor(self, node: str) -> Any:
-        near = NodeAffinitySchedulingStrategy(node, soft=True)
-        return self._actor_class.options(scheduling_strategy=near).remote(*self._setup)
+        link = Link(partial(PlacedActor, self._placement, self._setup))
+        task = asyncio.create_task(link.serve(socket.socket(fileno=descriptors[0])))
+        self._links.add(task)
+        task.add_done_callback(self._links.discard)
 
 
 def _cause(error: Exception) -> str:

@@ -32,3 +32,12 @@ def digest(*arrays: NDArray[Any] | int) -> str:
         hasher.update(f"{array.shape}".encode())
         hasher.update(np.ascontiguousarray(array, wide).data)
     return hasher.hexdigest()
+
+
+def pack_bits(bits: Bools) -> str:
+    """A Boolean vector as short text, for JSON."""
+    return np.packbits(bits).tobytes().hex()
+
+
+def unpack_bits(text: str, count: int) -> Bools:
+    return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8), count=count).astype(bool)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import AsyncExitStack
 from dataclasses import replace
 from typing import Any, Generic, Protocol
 
@@ -60,7 +60,7 @@ class Job(Generic[ResultT]):
         self._restarts = 0
 
     async def solve(self) -> ResultT:
-        with ExitStack() as resources:
+        async with AsyncExitStack() as resources:
             run = self._run = self._open(resources)
             run.emit(Started(self._kind.name, run.started))
             try:
@@ -84,7 +84,7 @@ class Job(Generic[ResultT]):
         stats = self._run.stats() | {"restarts": self._restarts} | result.stats
         return replace(result, time_s=round(self._run.elapsed, 4), stats=stats)
 
-    def _open(self, resources: ExitStack) -> Run:
+    def _open(self, resources: AsyncExitStack) -> Run:
         options, started = self._options, self._started or time.monotonic()
         runtime = options.runtime
         if not isinstance(runtime, Runtime):
@@ -94,7 +94,7 @@ class Job(Generic[ResultT]):
         if pool is None:
             workers = options.workers or runtime.workers
             pool = AnnealerPool(runtime, options.annealers, load_config(options.config), workers)
-            resources.callback(pool.close)
+            resources.push_async_callback(pool.aclose)
         if options.trace is not None:
             from orchestrator.trace import TraceRecorder
 

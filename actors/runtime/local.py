@@ -5,7 +5,6 @@ Processes, not threads: several solvers hold the GIL or cannot be interrupted.
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
 import gc
 import os
@@ -16,13 +15,12 @@ import socket
 import subprocess
 import sys
 import threading
-from collections import deque
 from typing import Any, NoReturn
 
 from actors.runtime.base import ActorDiedError, Runtime
+from actors.runtime.channel import HEADER_BYTES, Channel, body_length, frame
 from actors.runtime.host import Host, die_with_parent
 
-_HEADER_BYTES = 8
 _BOOTSTRAP = (
     "import sys; sys.path[:] = sys.argv[3:]; from actors.runtime.local import serve;"
     "serve(int(sys.argv[1]), int(sys.argv[2]))"
@@ -44,108 +42,24 @@ class LocalRuntime(Runtime):
         return _ChildProcess(self._fork and threading.active_count() == 1)
 
 
-class _ChildProcess:
-    """The parent's end of a worker. It is tied to an event loop only while it has I/O to do."""
-
+class _ChildProcess(Channel):
     def __init__(self, fork: bool) -> None:
-        self._socket, theirs = socket.socketpair()
+        ours, theirs = socket.socketpair()
         with theirs:
-            self._child: subprocess.Popen[bytes] | _Fork = (
-                _Fork(theirs, self._socket) if fork else _execute(theirs)
-            )
-        self._socket.setblocking(False)
-        self._outgoing: deque[memoryview] = deque()
-        self._incoming = bytearray()
-        self._replies: deque[asyncio.Future[Any]] = deque()
-        self._loop: asyncio.AbstractEventLoop | None = None
-        self._fate: str | None = None
+            self._child = _Fork(theirs, ours) if fork else _execute(theirs)
+        super().__init__(ours)
 
-    @property
-    def alive(self) -> bool:
-        if self._fate is None and self._child.poll() is not None:
-            self.kill()
-        return self._fate is None
+    def _has_ended(self) -> bool:
+        return self._child.poll() is not None
 
-    def send(self, operation: str, *args: Any) -> None:
-        self._post(False, operation, args)
-
-    async def request(self, operation: str, *args: Any) -> Any:
-        self._post(True, operation, args)
-        if self._fate is not None:
-            raise ActorDiedError(self._fate)
-        loop = self._attach()
-        reply = loop.create_future()
-        self._replies.append(reply)
-        loop.add_reader(self._socket, self._receive)
-        return await reply
-
-    def kill(self) -> None:
-        if self._fate is not None:
-            return
-        if self._loop is not None and not self._loop.is_closed():
-            self._loop.remove_reader(self._socket)
-            self._loop.remove_writer(self._socket)
-        self._socket.close()
+    def _end(self) -> str:
         if self._child.returncode is None:
             # The whole group, in case a user's sampler has started processes of its own.
             for end in (os.killpg, os.kill):
                 with contextlib.suppress(ProcessLookupError, PermissionError):
                     end(self._child.pid, signal.SIGKILL)
         code = self._child.wait()
-        self._fate = f"killed by signal {-code}" if code < 0 else f"exit code {code}"
-        while self._replies:
-            if not (reply := self._replies.popleft()).done():
-                reply.set_exception(ActorDiedError(self._fate))
-
-    def _attach(self) -> asyncio.AbstractEventLoop:
-        self._loop = asyncio.get_running_loop()
-        return self._loop
-
-    def _post(self, wants_reply: bool, operation: str, args: tuple[Any, ...]) -> None:
-        if self._fate is None:
-            self._outgoing.extend(map(memoryview, _frame((wants_reply, operation, args))))
-            self._flush()
-
-    def _flush(self) -> None:
-        try:
-            while self._outgoing:
-                self._outgoing[0] = self._outgoing[0][self._socket.send(self._outgoing[0]) :]
-                if not self._outgoing[0]:
-                    self._outgoing.popleft()
-        except BlockingIOError:
-            self._attach().add_writer(self._socket, self._flush)
-        except OSError:
-            self.kill()
-        else:
-            if self._loop is not None and not self._loop.is_closed():
-                self._loop.remove_writer(self._socket)
-
-    def _receive(self) -> None:
-        try:
-            data = self._socket.recv(1 << 20)
-        except BlockingIOError:
-            return
-        except OSError:
-            data = b""
-        if not data:
-            return self.kill()
-        self._incoming += data
-        while len(self._incoming) >= (end := _HEADER_BYTES + _length(self._incoming)):
-            value = pickle.loads(self._incoming[_HEADER_BYTES:end])
-            del self._incoming[:end]
-            if not (reply := self._replies.popleft()).done():
-                reply.set_result(value)
-        if not self._replies:
-            self._attach().remove_reader(self._socket)
-
-
-def _frame(message: Any) -> tuple[bytes, bytes]:
-    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return len(body).to_bytes(_HEADER_BYTES), body
-
-
-def _length(frame: bytes | bytearray) -> int:
-    return int.from_bytes(frame[:_HEADER_BYTES])
+        return f"killed by signal {-code}" if code < 0 else f"exit code {code}"
 
 
 class _Fork:
@@ -223,11 +137,11 @@ def serve(descriptor: int, parent: int) -> NoReturn:
         host = Host()
         channel = socket.socket(fileno=descriptor)
         reader = channel.makefile("rb")
-        while header := reader.read(_HEADER_BYTES):
-            wants_reply, operation, args = pickle.loads(reader.read(_length(header)))
+        while header := reader.read(HEADER_BYTES):
+            wants_reply, operation, args = pickle.loads(reader.read(body_length(header)))
             value = getattr(host, operation)(*args)
             if wants_reply:
-                channel.sendall(b"".join(_frame(value)))
+                channel.sendall(b"".join(frame(value)))
         os._exit(0)
     except Exception as error:
         if not isinstance(error, ConnectionError | EOFError):

@@ -1,6 +1,8 @@
 """Weighted partial MaxSAT instances."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
@@ -33,6 +35,20 @@ class Wcnf:
         if not fraction:
             return int(whole)
         return Decimal(f"{whole}.{fraction:0{self.decimals}}".rstrip("0"))
+
+    def compacted(self) -> tuple[Wcnf, Ints]:
+        """The instance without the variables that no clause names, and the old numbers."""
+        used = np.zeros(self.num_variables + 1, bool)
+        used[np.abs(self.hard.literals)] = used[np.abs(self.soft.literals)] = True
+        variables = np.flatnonzero(used)
+        if len(variables) == self.num_variables:
+            return self, variables
+        numbers = np.cumsum(used, dtype=np.int32)
+        hard, soft = (
+            Clauses(np.sign(part.literals) * numbers[np.abs(part.literals)], part.starts)
+            for part in (self.hard, self.soft)
+        )
+        return replace(self, num_variables=len(variables), hard=hard, soft=soft), variables
 
     def fingerprint(self) -> str:
         hard, soft = self.hard, self.soft

@@ -1,0 +1,137 @@
+"""The SAT solver behind every exact MaxSAT actor: assumptions, cores and counters."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+from pysat import solvers
+from pysat.card import ITotalizer
+
+from actors.sliced import Steps
+from encoders.arrays import Bools
+from encoders.problems.clauses import Clauses, to_assignment, to_literals
+from encoders.problems.normal_form import NormalForm
+
+SOLVERS = {
+    "glucose3": solvers.Glucose3,
+    "glucose4": solvers.Glucose4,
+    "cadical153": solvers.Cadical153,
+    "cadical195": solvers.Cadical195,
+    "minisat22": solvers.Minisat22,
+}
+
+_CONFLICTS_PER_PAUSE = 2000
+_MINIMISATION_CONFLICTS = 500
+_MINIMISATION_S = 0.3
+_PROBING_S = 0.5
+
+
+class SatOracle:
+    def __init__(self, form: NormalForm, solver: str = "glucose3") -> None:
+        self.top_variable = form.top_variable
+        self._num_variables = form.num_variables
+        self._solver = SOLVERS[solver]()
+        self.add_clauses(form.clauses)
+        self._solver.set_phases(form.literals.tolist())
+
+    def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
+        add = self._solver.add_clause
+        for clause in clauses:
+            add(clause)
+
+    def new_variable(self) -> int:
+        self.top_variable += 1
+        return self.top_variable
+
+    def attempt(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        """Whether the assumptions can hold, or None if the budget ran out first."""
+        self._solver.conf_budget(conflicts)
+        verdict: bool | None = self._solver.solve_limited(assumptions)
+        return verdict
+
+    def decide(self, assumptions: Sequence[int]) -> Steps[bool]:
+        conflicts = _CONFLICTS_PER_PAUSE
+        while True:
+            yield
+            if (verdict := self.attempt(assumptions, conflicts)) is not None:
+                return verdict
+            conflicts = min(conflicts * 5 // 4, 10 * _CONFLICTS_PER_PAUSE)
+
+    def model(self) -> Bools:
+        return to_assignment(self._solver.get_model()[: self._num_variables], self._num_variables)
+
+    def prefer(self, assignment: Bools) -> None:
+        self._solver.set_phases(to_literals(assignment))
+
+    def core(self) -> list[int]:
+        """Assumptions that cannot all hold. It is empty if the clauses alone cannot."""
+        return list(self._solver.get_core() or ())
+
+    def minimised_core(self, weight: Callable[[int], int]) -> Steps[list[int]]:
+        """The last core, shrunk within a budget. Cheap literals go first, to leave it costly."""
+        untested, needed = sorted(self.core(), key=weight, reverse=True), list[int]()
+        budget = _MINIMISATION_S
+        while untested and len(untested) + len(needed) > 1 and budget > 0:
+            start = time.monotonic()
+            candidate = untested.pop()
+            if self.attempt(needed + untested, _MINIMISATION_CONFLICTS) is False:
+                smaller = set(self.core())
+                untested = [literal for literal in untested if literal in smaller]
+                needed = [literal for literal in needed if literal in smaller]
+            else:
+                needed.append(candidate)
+            budget -= time.monotonic() - start
+            yield
+        return needed + untested
+
+    def conflicts_among(self, literals: Sequence[int]) -> tuple[list[int], dict[int, set[int]]]:
+        """By unit propagation: the literals that are impossible, and which exclude each other."""
+        deadline = time.monotonic() + _PROBING_S
+        negations = {-literal for literal in literals}
+        impossible, excludes = [], dict[int, set[int]]()
+        for literal in literals:
+            consistent, implied = self._solver.propagate([literal])
+            if not consistent:
+                impossible.append(literal)
+            else:
+                for negation in negations.intersection(implied):
+                    excludes.setdefault(literal, set()).add(-negation)
+                    excludes.setdefault(-negation, set()).add(literal)
+            if time.monotonic() > deadline:
+                break
+        for literal in impossible:
+            for other in excludes.pop(literal, ()):
+                excludes[other].discard(literal)
+        return impossible, excludes
+
+    def close(self) -> None:
+        self._solver.delete()
+
+
+class Totalizer:
+    """Counts how many of some literals are false. It grows as higher counts are asked for."""
+
+    def __init__(self, oracle: SatOracle, literals: Sequence[int]) -> None:
+        self.size = len(literals)
+        self._oracle = oracle
+        self._tree = ITotalizer([-literal for literal in literals], 1, oracle.top_variable)
+        self._publish(self._tree.cnf.clauses)
+
+    def at_most(self, count: int) -> int:
+        """A literal that, if true, lets at most `count` be false. `count` is below `size`."""
+        if count >= len(self._tree.rhs):
+            self._tree.increase(count, self._oracle.top_variable)
+            self._publish(self._tree.cnf.clauses)
+        return -int(self._tree.rhs[count])
+
+    def _publish(self, clauses: list[list[int]]) -> None:
+        self._oracle.add_clauses(clauses)
+        self._oracle.top_variable = max(self._oracle.top_variable, self._tree.top_id)
+        clauses.clear()
+
+
+def is_satisfiable(clauses: Clauses) -> bool:
+    if not np.all(clauses.lengths):
+        return False
+    with solvers.Cadical195(bootstrap_with=clauses) as solver:
+        return bool(solver.solve())

@@ -1,0 +1,112 @@
+"""The steps that `i2hs` and `ihs` are both made of."""
+
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from actors.abstraction import AbstractCore
+from actors.hitting_set import HittingSetEncoder, Question
+from actors.runtime import Handle
+from orchestrator.loops.maxsat.effort import AnnealingEffort
+from orchestrator.loops.maxsat.scheduler import Account
+from orchestrator.loops.maxsat.team import CoreFeed, Team
+
+if TYPE_CHECKING:
+    from actors.core_extractor import Extraction
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A hitting set of the cores that were known when it was asked for."""
+
+    vertices: frozenset[int]
+    source: str
+
+
+class HittingSets:
+    def __init__(self, team: Team, account: Account) -> None:
+        self.team, self.account, self.state = team, account, team.state
+        self.effort = AnnealingEffort(team.run)
+        self.abstract_cores: list[AbstractCore] = []
+        self.side_constraints = self.state.form.clauses_over_vertices()
+        self.oracle = team.run.spawn("actors.core_extractor:CoreExtractor", self.state.form, name="oracle")
+        self._oracle_feed = CoreFeed(self.state.cores, self.oracle)
+
+    def cost(self, proposal: Proposal) -> int:
+        form = self.state.form
+        return form.base + sum(form.weights[vertex] for vertex in proposal.vertices)
+
+    def could_improve(self, proposal: Proposal) -> bool:
+        return self.state.upper is None or self.cost(proposal) < self.state.upper
+
+    async def begin(self) -> None:
+        """Find a first model, the cores that the clauses state outright, and disjoint cores."""
+        if self.state.best is None:
+            await self._extract("oracle", "find_model")
+        stated = self.side_constraints
+        cores = stated.select(stated.count(stated.literals < 0) == 0)
+        self.state.add_cores(([literal - 1 for literal in core] for core in cores), "oracle")
+        await self.test(Proposal(frozenset(), "oracle"))
+
+    async def test(self, proposal: Proposal) -> None:
+        """Have the oracle turn a proposal into a model, learning each core that is in the way."""
+        await self._oracle_feed.catch_up()
+        await self._extract(proposal.source, "test", proposal.vertices)
+
+    async def search_locally(self, seconds: float) -> Proposal | None:
+        """A hitting set that is cheaper than the best model, if one is easy to find."""
+        await self._encoder_feed.catch_up()
+        target = (self.state.upper or 0) - self.state.form.base
+        found = await self._ask_encoder("search_locally", target, seconds)
+        return None if found is None else Proposal(found, "greedy")
+
+    async def question(self, reduce: bool = True) -> Question:
+        await self._encoder_feed.catch_up()
+        question: Question = await self._ask_encoder("ask", reduce)
+        return question
+
+    async def ising_hitting_sets(self, question: Question) -> AsyncIterator[Proposal]:
+        """IsingHS: anneal, then anneal the edges that were missed. Each round gives a proposal."""
+        while True:
+            source, samples = "reduction", None
+            if question.model is not None:
+                request = self.effort.request(question.model)
+                reply = await self.team.scheduler.anneal(self.account, request)
+                if reply is None:
+                    return
+                source, samples = reply.backend, reply.samples
+                self.effort.observe(reply)
+            vertices, question = await self._ask_encoder("answer", question, samples)
+            yield Proposal(vertices, source)
+            if question.model is None:
+                return
+
+    async def _extract(self, source: str, method: str, *args: Any) -> None:
+        team, state, account = self.team, self.state, self.account
+        while True:
+            found: Extraction = await team.call(account, self.oracle, method, *args, account.slice_s)
+            with team.crediting(account), self._oracle_feed.own_cores():
+                if found.assignment is not None:
+                    state.offer(found.assignment, source)
+                if found.exhausted:
+                    state.exhaust("oracle")
+                state.add_cores(found.cores, "oracle")
+            self.abstract_cores += found.abstract_cores
+            state.notify()
+            if found.finished:
+                return
+            method, args = "resume", ()
+
+    async def _ask_encoder(self, method: str, *args: Any) -> Any:
+        return await self.team.call(self.account, self._encoder, method, *args)
+
+    @cached_property
+    def _encoder(self) -> Handle:
+        run, weights = self.team.run, self.state.form.weights
+        encoding = self.team.settings.encoding
+        return run.spawn(HittingSetEncoder, weights, encoding, run.next_seed(), name="encoder")
+
+    @cached_property
+    def _encoder_feed(self) -> CoreFeed:
+        return CoreFeed(self.state.cores, self._encoder)

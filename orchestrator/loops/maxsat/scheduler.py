@@ -1,0 +1,101 @@
+"""Sharing a few CPUs among more actors, in favour of those that are moving a bound."""
+
+import asyncio
+import math
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+
+from actors.annealers.request import AnnealReply, AnnealRequest
+from orchestrator.run import Run
+
+_MEMORY_S = 1.0  # of an account's own CPU time
+_MAX_BOOST = 4.0
+_GRACE_S = 0.002
+_ANNEALER_TURN_S = 1.0
+
+
+@dataclass
+class Account:
+    """One method's claim on the CPUs, by stride scheduling: the lowest `stride` goes next."""
+
+    name: str
+    share: float = 1.0
+    seconds: float = 0.0
+    stride: float = 0.0
+    gains: float = 0.0  # recent fractions of the gap closed
+
+    @property
+    def slice_s(self) -> float:
+        """Short at first, so that news travels fast; longer once calls would be overhead."""
+        return min(0.03 + self.seconds / 10, 0.25)
+
+
+class Scheduler:
+    def __init__(self, run: Run, adaptive: bool = True) -> None:
+        self._run = run
+        self._adaptive = adaptive
+        self._running = 0
+        self._paused = asyncio.Lock()
+        self._waiting: list[tuple[Account, asyncio.Future[None]]] = []
+        self._now = 0.0
+
+    @asynccontextmanager
+    async def turn(self, account: Account) -> AsyncIterator[None]:
+        """Hold one CPU."""
+        account.stride = max(account.stride, self._now)  # Idle time earns no credit.
+        granted = asyncio.get_running_loop().create_future()
+        self._waiting.append((account, granted))
+        self._dispatch()
+        try:
+            await granted
+            start = time.monotonic()
+            yield
+            self._charge(account, time.monotonic() - start)
+        finally:
+            if not granted.cancelled():
+                self._running -= 1
+                self._hand_over(account)
+
+    async def anneal(self, account: Account, request: AnnealRequest) -> AnnealReply | None:
+        """A remote annealer takes no CPU, and a local one that hangs soon gives its own up."""
+        if not self._run.options.overlap:
+            try:
+                async with self._paused:
+                    return await self._run.anneal(request)
+            finally:
+                asyncio.get_running_loop().call_later(_GRACE_S, self._dispatch)
+        if self._run.annealers.remote:
+            return await self._run.anneal(request)
+        reply = None
+        try:
+            async with self.turn(account):
+                reply = asyncio.create_task(self._run.anneal(request))
+                await asyncio.wait([reply], timeout=_ANNEALER_TURN_S)
+            return await reply
+        finally:
+            if reply is not None and reply.cancel():
+                await asyncio.wait([reply])
+
+    def _charge(self, account: Account, seconds: float) -> None:
+        boost = 1 + _MAX_BOOST * min(account.gains, 1.0) if self._adaptive else 1.0
+        account.seconds += seconds
+        account.stride += seconds / (account.share * boost)
+        account.gains *= math.exp(-seconds / _MEMORY_S)
+
+    def _hand_over(self, last: Account) -> None:
+        if all(account.stride > last.stride for account, _ in self._waiting):
+            # Its next call is about to be made, and still has the best claim.
+            asyncio.get_running_loop().call_later(_GRACE_S, self._dispatch)
+        else:
+            self._dispatch()
+
+    def _dispatch(self) -> None:
+        self._waiting.sort(key=lambda entry: entry[0].stride)
+        while self._waiting and self._running < self._run.workers and not self._paused.locked():
+            account, granted = self._waiting.pop(0)
+            if not granted.done():
+                self._now = max(self._now, account.stride)
+                self._running += 1
+                granted.set_result(None)

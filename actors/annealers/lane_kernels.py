@@ -62,7 +62,7 @@ def sweep_sparse(
 
     for beta in betas:
         for turn in range(size):
-            i = turn
+            i = np.int64(turn)
             if random_order:
                 random = random * _MULTIPLIER + _INCREMENT
                 i = np.int64((random >> _HALF_WORD) * np.uint64(size) >> _HALF_WORD)
@@ -101,7 +101,7 @@ def sweep_dense(
 
     for beta in betas:
         for turn in range(size):
-            i = turn
+            i = np.int64(turn)
             if random_order:
                 random = random * _MULTIPLIER + _INCREMENT
                 i = np.int64((random >> _HALF_WORD) * np.uint64(size) >> _HALF_WORD)

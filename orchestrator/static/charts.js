@@ -9,7 +9,7 @@ const Charts = (() => {
 
   function fill(node, attributes, children) {
     for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-    for (const child of children.flat(3)) if (child != null) node.append(child);
+    for (const child of children.flat(Infinity)) if (child != null) node.append(child);
     return node;
   }
   const html = (tag, attributes, ...children) =>

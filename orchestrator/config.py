@@ -32,6 +32,7 @@ _TYPE_NAMES = {int: "a whole number", float: "a number", str: "text", dict: "a t
 @dataclass(frozen=True)
 class PoolSettings:
     policy: str = "failover"
+    patience_s: float = 10.0
     max_in_flight: int = 16
     retries: int = 3
     backoff_s: float = 0.25

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 
 from actors.annealers.backend import (
     AnnealerError,
@@ -15,6 +16,7 @@ from actors.annealers.backend import (
     Call,
     Capacity,
     UnusableError,
+    redacted,
 )
 from actors.annealers.request import AnnealReply, AnnealRequest
 from actors.runtime.base import available_cpus
@@ -53,6 +55,8 @@ class AnnealerActor:
 
     def collect(self, ticket: int) -> AnnealReply | None:
         """The job's reply or error, or None while it is still out."""
+        if ticket not in self._jobs:
+            raise AnnealerError("the job was lost when its actor died")
         outcome = self._outcomes.pop(ticket, None)
         if outcome is not None:
             del self._jobs[ticket]
@@ -90,7 +94,9 @@ class AnnealerActor:
             backend = self._load()
             start = time.monotonic()
             samples = backend.sample(request, call)
-            return AnnealReply.ranked(request.qubo, samples, backend.name, time.monotonic() - start)
+            anneal_s = time.monotonic() - start
+        reply = AnnealReply.ranked(request.qubo, samples, backend.name, anneal_s)
+        return replace(reply, defects=tuple(call.defects))
 
     def _run(self, ticket: int, request: AnnealRequest, call: Call) -> None:
         outcome: AnnealReply | AnnealerError
@@ -107,15 +113,13 @@ class AnnealerActor:
         try:
             yield
         except AnnealerError as error:
-            raise type(error)(self._tidy(str(error))) from None
+            error.args = (self._tidy(str(error)),)
+            raise
         except BaseException as error:  # a sampler that calls sys.exit has only failed
             raise AnnealerError(self._tidy(f"{type(error).__name__}: {error}")) from None
 
     def _tidy(self, message: str) -> str:
-        secrets = self._backend.secrets if self._backend else self._spec.tokens
-        for secret in secrets:
-            message = message.replace(secret, "<token>")
-        return " ".join(message.split())[:_MAX_MESSAGE]
+        return " ".join(redacted(message, self._spec.tokens).split())[:_MAX_MESSAGE]
 
 
 def _set_environment(variables: Mapping[str, str | None]) -> None:

@@ -2,6 +2,7 @@
 
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,6 +25,10 @@ class UnusableError(AnnealerError):
 
 class DoesNotFitError(AnnealerError):
     """The model is beyond this back end, which is otherwise well. Nothing was submitted."""
+
+    def __init__(self, message: str, sure_to_fit: int = 0) -> None:
+        super().__init__(message)
+        self.sure_to_fit = sure_to_fit  # any model with this many variables
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,6 @@ class Chip:
     h_range: tuple[float, float]
     j_range: tuple[float, float]
     extended_j_range: tuple[float, float]
-    largest_clique: int
 
 
 @dataclass(frozen=True)
@@ -87,10 +91,11 @@ class Capacity:
 
 @dataclass(frozen=True)
 class Call:
-    """What one call may use, and the signal that nobody wants its answer any more."""
+    """One call's cores, the signal that nobody wants its answer, and its reply's defects."""
 
     threads: int = 1
     withdrawn: threading.Event = field(default_factory=threading.Event)
+    defects: list[str] = field(default_factory=list)
 
 
 class Backend(ABC):
@@ -101,7 +106,6 @@ class Backend(ABC):
     def __init__(self, spec: BackendSpec) -> None:
         self.name = spec.name
         self.settings = spec.settings
-        self.secrets = spec.tokens
 
     def quote(self, request: AnnealRequest) -> float:
         """The seconds of solver time that `sample` would be billed for. It submits nothing."""
@@ -113,3 +117,9 @@ class Backend(ABC):
 
     def close(self) -> None:  # noqa: B027 (most back ends hold nothing)
         """Release connections and threads."""
+
+
+def redacted(message: str, tokens: Iterable[str]) -> str:
+    for token in filter(None, map(str.strip, tokens)):
+        message = message.replace(token, "<token>")
+    return message

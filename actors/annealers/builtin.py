@@ -7,7 +7,7 @@ from encoders.arrays import Bools
 
 
 class LanesBackend(Backend):
-    capacity = Capacity(precision_bits=24)
+    capacity = Capacity(precision_bits=51)
 
     def sample(self, request: AnnealRequest, call: Call) -> Bools:
         return lanes.anneal(request, call.threads)

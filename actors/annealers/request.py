@@ -43,6 +43,7 @@ class AnnealReply:
     energies: Floats
     backend: str
     anneal_s: float
+    defects: tuple[str, ...] = ()  # what was wrong with the reply, though samples were saved
 
     @classmethod
     def ranked(cls, qubo: Qubo, samples: Bools, backend: str, anneal_s: float) -> "AnnealReply":

@@ -28,8 +28,9 @@ class SamplerBackend(Backend):
     def sample(self, request: AnnealRequest, call: Call) -> Bools:
         declared = getattr(self._sampler, "parameters", None) or {}
         hints = {k: v for k, v in self._hints(request).items() if k in declared and v is not None}
-        sampleset = self._sampler.sample(request.qubo.to_bqm(), **hints | self.settings.parameters)
-        return read_samples(sampleset, range(request.qubo.num_variables))
+        model = request.qubo.to_bqm()
+        sampleset = self._sampler.sample(model.copy(), **hints | self.settings.parameters)
+        return read_samples(sampleset, model, call)
 
     def close(self) -> None:
         if hasattr(self._sampler, "close"):

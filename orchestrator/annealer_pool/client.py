@@ -4,13 +4,13 @@ import asyncio
 import itertools
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from actors.annealers.backend import Chip
+from actors.annealers.backend import AnnealerError, Chip
 from actors.annealers.request import AnnealReply, AnnealRequest
 from encoders.errors import SpinsatError
 from orchestrator.annealer_pool.ledger import Ledger
@@ -28,7 +28,7 @@ class PoolClient:
         latency: float,
     ) -> None:
         self._members = members
-        self._consult = self._race if rules.policy == "race" else self._fail_over
+        self._patience_s = 0.0 if rules.policy == "race" else rules.patience_s
         self._latency = latency
         self._ledger = Ledger(emit)
         self._room = asyncio.Semaphore(rules.max_in_flight)
@@ -61,9 +61,10 @@ class PoolClient:
         if not self.available:
             await asyncio.sleep(0)
             return None
-        if request.qubo.num_variables == 0:
+        qubo = request.qubo
+        if not (qubo.linear.any() or qubo.couplings.any()):  # Every state is a ground state.
             await asyncio.sleep(0)
-            return AnnealReply.ranked(request.qubo, np.zeros((1, 0), bool), "none", 0.0)
+            return AnnealReply.ranked(qubo, np.zeros((1, qubo.num_variables), bool), "none", 0.0)
         key = request.identity()
         if key not in self._flights:
             self._flights[key] = asyncio.create_task(self._fly(request))
@@ -83,7 +84,7 @@ class PoolClient:
         for member in self._members:
             if member.paid:
                 try:
-                    if chip := (await member.capacity()).chip:
+                    if chip := (await member.capacity(self._ledger)).chip:
                         return chip
                 except (SpinsatError, TimeoutError) as error:
                     member.blame(error, self._ledger)
@@ -103,22 +104,35 @@ class PoolClient:
                     detail["energy"] = float(reply.energies[0])
                 return reply
 
-    async def _fail_over(self, request: AnnealRequest) -> AnnealReply | None:
-        for member in self._members:
-            if reply := await member.sample(request, self._ledger):
-                return reply
-        return None
-
-    async def _race(self, request: AnnealRequest) -> AnnealReply | None:
-        runners = [asyncio.create_task(m.sample(request, self._ledger)) for m in self._members]
+    async def _consult(self, request: AnnealRequest) -> AnnealReply | None:
+        """The first reply. The next back end joins in when one fails or outlasts the patience."""
+        reserves = list(self._members)
+        runners: dict[asyncio.Task[AnnealReply | None], Member] = {}
         try:
-            for finisher in asyncio.as_completed(runners):
-                if reply := await finisher:
-                    return reply
+            while reserves or runners:
+                if reserves:
+                    member = reserves.pop(0)
+                    runners[asyncio.create_task(member.sample(request, self._ledger))] = member
+                patience_s = self._patience_s if reserves else None
+                done, _ = await asyncio.wait(
+                    runners, timeout=patience_s, return_when=asyncio.FIRST_COMPLETED
+                )
+                for runner in done:
+                    member = runners.pop(runner)
+                    if reply := runner.result():
+                        self._blame_overtaken(runners.values(), member)
+                        return reply
             return None
         finally:
             for runner in runners:
                 runner.cancel()
+
+    def _blame_overtaken(self, running: Iterable[Member], winner: Member) -> None:
+        """Or a stalled first choice would never trip its breaker, and would delay every request."""
+        ahead = self._members[: self._members.index(winner)]
+        for member in running:
+            if self._patience_s and member in ahead:
+                member.blame(AnnealerError(f"no reply within {self._patience_s:g} s"), self._ledger)
 
     @contextmanager
     def _span(self, request: AnnealRequest) -> Iterator[dict[str, Any]]:

@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from encoders.qubo.model import Qubo
 from orchestrator.events import Event, Notice
 
 _MAX_DISTINCT_FAILURES = 20
@@ -19,6 +22,7 @@ class Ledger:
         self.paid_s = 0.0
         self._failures: Counter[tuple[str, str]] = Counter()
         self._silences: dict[str, float] = {}
+        self._too_coarse: set[str] = set()
 
     def failed(self, backend: str, cause: str) -> None:
         if (backend, cause) not in self._failures and len(self._failures) >= _MAX_DISTINCT_FAILURES:
@@ -34,6 +38,17 @@ class Ledger:
 
     def gave_up_waiting(self, backend: str, waited_s: float) -> None:
         self._silences[backend] = max(waited_s, self._silences.get(backend, 0.0))
+
+    def check_precision(self, backend: str, qubo: Qubo, precision_bits: int) -> None:
+        """Say once that a back end cannot resolve the smallest coefficients of a model."""
+        sizes = np.abs(np.concatenate([qubo.linear, qubo.couplings]))
+        lost = np.count_nonzero((sizes > 0) & (sizes < sizes.max() / 2**precision_bits))
+        if lost and backend not in self._too_coarse:
+            self._too_coarse.add(backend)
+            detail = {"backend": backend, "bits": precision_bits, "coefficients": int(lost)}
+            self.emit(
+                Notice("info", "some coefficients are below the annealer's precision", detail)
+            )
 
     def stats(self) -> dict[str, Any]:
         # A run that ends before a stalled request's deadline must still say what went wrong.

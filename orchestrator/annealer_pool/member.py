@@ -3,7 +3,9 @@
 import asyncio
 import random
 import time
+from collections.abc import Awaitable, Callable
 from functools import partial
+from typing import TypeVar
 
 from actors.annealers.backend import (
     BackendSettings,
@@ -22,16 +24,18 @@ from orchestrator.annealer_pool.ledger import Ledger
 from orchestrator.annealer_pool.transports import JobTransport, Transport
 from orchestrator.config import Config
 
+T = TypeVar("T")
+
 _REMOTE_CONCURRENCY = 4
 
 
 class Member:
     def __init__(
-        self, name: str, runtime: Runtime, config: Config, budget: Budget, workers: int
+        self, name: str, runtime: Runtime, config: Config, budget: Budget, workers: int | None
     ) -> None:
         self.name = name
         self._settings = config.annealers.get(name, BackendSettings())
-        self._product, spec = look_up(name, self._settings)
+        self._product, self._spec = look_up(name, self._settings)
         self._runtime = runtime
         self._rules = config.pool
         self._budget = budget
@@ -39,9 +43,18 @@ class Member:
         self._deadline_s = self._settings.deadline_s or self._product.deadline_s
         self._capacity: Capacity | None = None
         self._last_quote_s = 0.0
-        size = self._settings.concurrency or (_REMOTE_CONCURRENCY if self.paid else workers)
-        transport = JobTransport if self._product.multiplexed else Transport
-        self.transport = transport(runtime, spec, size, self._deadline_s)
+        self._workers = workers
+        self._transport: Transport | None = None
+
+    @property
+    def transport(self) -> Transport:
+        """Made on first use, since a cluster's size is not known until its runtime has started."""
+        if self._transport is None:
+            usual = _REMOTE_CONCURRENCY if self.paid else self._workers or self._runtime.workers
+            kind = JobTransport if self._product.multiplexed else Transport
+            size = self._settings.concurrency or usual
+            self._transport = kind(self._runtime, self._spec, size, self._deadline_s)
+        return self._transport
 
     @property
     def paid(self) -> bool:
@@ -54,9 +67,9 @@ class Member:
             return self._budget.refusal
         return self._breaker.cause if self._breaker.open else None
 
-    async def capacity(self) -> Capacity:
+    async def capacity(self, ledger: Ledger) -> Capacity:
         if self._capacity is None:
-            self._capacity = await self.transport.call("capacity")
+            self._capacity = await self._retrying(partial(self.transport.call, "capacity"), ledger)
         return self._capacity
 
     async def sample(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply | None:
@@ -87,38 +100,49 @@ class Member:
 
     async def _sample_any_size(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply:
         """Send the model whole if it fits, and otherwise in parts that do."""
-        send = partial(self._send, ledger=ledger)
+        capacity = await self.capacity(ledger)
+        if self.paid:
+            ledger.check_precision(self.name, request.qubo, capacity.precision_bits)
+        if request.qubits is not None:
+            return await self._send(request, ledger)
         size = request.qubo.num_variables
-        capacity = await self.capacity()
         limit = min(size, self._settings.max_variables or capacity.max_variables or size)
-        if limit == size or request.qubits is not None:
-            try:
-                return await (send(request) if self.paid else self._spread(request, ledger))
-            except DoesNotFitError:
-                if request.qubits is not None or capacity.chip is None:
-                    raise
-        if capacity.chip is not None:
-            limit = min(limit, capacity.chip.largest_clique)
-        if size > limit * self._rules.max_parts:
+        try:
+            return await self._sample_within(limit, request, ledger)
+        except DoesNotFitError as error:
+            if not 0 < error.sure_to_fit < limit:
+                raise
+            return await self._sample_within(error.sure_to_fit, request, ledger)
+
+    async def _sample_within(
+        self, limit: int, request: AnnealRequest, ledger: Ledger
+    ) -> AnnealReply:
+        send = partial(self._send, ledger=ledger)
+        if request.qubo.num_variables <= limit:
+            return await in_shards(request, 1 if self.paid else self._runtime.nodes, send)
+        if request.qubo.num_variables > limit * self._rules.max_parts:
             raise DoesNotFitError(
                 f"the model does not fit in {self._rules.max_parts} parts of {limit} variables"
             )
         return await in_parts(request, limit, send)
 
-    async def _spread(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply:
-        return await in_shards(request, self._runtime.nodes, partial(self._send, ledger=ledger))
-
     async def _send(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply:
-        """Submit, and retry with jittered backoff only while it is certain that no job exists."""
         price_s = await self.transport.call("quote", request) if self.paid else 0.0
         charge = partial(self._charge, price_s, ledger)
-        for attempt in range(self._rules.retries):
+        reply = await self._retrying(partial(self.transport.sample, request, charge), ledger)
+        for defect in reply.defects:
+            ledger.failed(self.name, defect)
+        return reply
+
+    async def _retrying(self, attempt: Callable[[], Awaitable[T]], ledger: Ledger) -> T:
+        """Retry, with jittered exponential backoff, only while it is sure that no job exists."""
+        for retry in range(self._rules.retries):
             try:
-                return await self.transport.sample(request, charge)
+                return await attempt()
             except BusyError as error:
                 ledger.failed(self.name, str(error))
-                await asyncio.sleep(self._rules.backoff_s * 2**attempt * random.uniform(0.5, 1))
-        return await self.transport.sample(request, charge)
+                await asyncio.sleep(self._rules.backoff_s * 2**retry * random.uniform(0.5, 1))
+        return await attempt()
 
     def _charge(self, price_s: float, ledger: Ledger) -> None:
         if self.paid:

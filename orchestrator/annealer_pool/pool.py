@@ -19,7 +19,7 @@ class AnnealerPool:
     """
 
     def __init__(
-        self, runtime: Runtime, names: Sequence[str], config: Config, workers: int
+        self, runtime: Runtime, names: Sequence[str], config: Config, workers: int | None = None
     ) -> None:
         self.budget = Budget(config.budget)
         self._rules = config.pool
@@ -42,7 +42,7 @@ class AnnealerPool:
         return PoolClient([self._members[name] for name in chosen], self._rules, emit, latency)
 
     async def aclose(self) -> None:
-        """Like `close`, but first give remote jobs a quarter of a second to be cancelled."""
+        """Like `close`, but first give remote jobs up to 0.3 s to be cancelled."""
         try:
             await asyncio.gather(*(member.transport.settle() for member in self._members.values()))
         finally:

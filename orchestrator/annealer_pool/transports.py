@@ -14,10 +14,10 @@ from encoders.errors import SpinsatError
 
 _ACTOR = "actors.annealers.actor:AnnealerActor"
 # A withdrawn call may run on for about as long as replacing its process would take.
-_WARM_GRACE_S = 2.0
+_WARM_GRACE_S = 1.0
 _COLD_GRACE_S = 30.0  # a first call may be compiling
 _POLL_S = 0.02
-_WITHDRAWAL_S = 0.25
+_WITHDRAWAL_S = 0.2
 
 
 class Transport:
@@ -33,6 +33,7 @@ class Transport:
         self._vacancies = asyncio.Semaphore(size)
         self._idle: list[Handle] = []
         self._busy: set[Handle] = set()
+        self._warm = False
         self._background: set[asyncio.Task[Any]] = set()
 
     async def call(self, method: str, *args: Any) -> Any:
@@ -50,6 +51,7 @@ class Transport:
         share = max(1, self._size // (len(self._busy) + 1))
         request = replace(request, threads=min(request.threads or share, share))
         reply: AnnealReply = await self._call_in_vacancy("sample", request)
+        self._warm = True
         return reply
 
     async def settle(self) -> None:
@@ -64,7 +66,7 @@ class Transport:
                 task.cancel()
 
     async def _call_in_vacancy(self, method: str, *args: Any) -> Any:
-        grace_s = _WARM_GRACE_S if self._idle else _COLD_GRACE_S
+        grace_s = self._grace_s()
         work = self._detach(self._work(method, args))
         work.add_done_callback(lambda _: self._vacancies.release())
         try:
@@ -72,6 +74,9 @@ class Transport:
         except asyncio.CancelledError:
             asyncio.get_running_loop().call_later(grace_s, work.cancel)
             raise
+
+    def _grace_s(self) -> float:
+        return _WARM_GRACE_S if self._warm and self._idle else _COLD_GRACE_S
 
     async def _work(self, method: str, args: tuple[Any, ...]) -> Any:
         await self._runtime.start()
@@ -137,7 +142,10 @@ class JobTransport(Transport):
         if self._out:
             self._withdraw(list(self._out))
         if self._withdrawals:
-            await asyncio.wait(self._withdrawals, timeout=_WITHDRAWAL_S)
+            await asyncio.wait(self._withdrawals, timeout=1.5 * _WITHDRAWAL_S)
+
+    def _grace_s(self) -> float:
+        return self._deadline_s or _COLD_GRACE_S  # Killing the actor would lose its other jobs.
 
     def _withdraw(self, tickets: list[int]) -> None:
         async def tell_actor() -> None:

@@ -1,0 +1,1 @@
+"""The long-lived service and its client. See docs/service.md."""

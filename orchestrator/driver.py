@@ -76,6 +76,11 @@ class Job(Generic[ResultT]):
         """Make `solve` return its best answer now."""
         self._stopping.set()
 
+    @property
+    def has_search(self) -> bool:
+        """Whether the problem has been read, and any checkpoint taken up."""
+        return self._search is not None
+
     def result(self) -> ResultT:
         """The best checked answer so far."""
         result = self._search.result() if self._search else self._kind.result()
@@ -92,8 +97,8 @@ class Job(Generic[ResultT]):
             resources.enter_context(runtime)
         pool = self._pool
         if pool is None:
-            workers = options.workers or runtime.workers
-            pool = AnnealerPool(runtime, options.annealers, load_config(options.config), workers)
+            config = load_config(options.config)
+            pool = AnnealerPool(runtime, options.annealers, config, options.workers)
             resources.push_async_callback(pool.aclose)
         if options.trace is not None:
             from orchestrator.trace import TraceRecorder
@@ -108,15 +113,15 @@ class Job(Generic[ResultT]):
         await race(self._stopping.wait(), asyncio.sleep(min(run.remaining, 1e9)))
 
     async def _work(self, run: Run) -> None:
-        search, snapshot = await in_thread(self._prepare, run)
+        problem = await in_thread(self._kind.read, self._source, self._settings)
+        await run.runtime.start()
+        search, snapshot = await in_thread(self._prepare, run, problem)
         if snapshot is not None:
             search.restore(snapshot)
         self._search = search
-        await run.runtime.start()
         await race(self._search_through_crashes(run, search), in_background(self._keep_saving(run)))
 
-    def _prepare(self, run: Run) -> tuple[Search[ResultT], dict[str, Any] | None]:
-        problem = self._kind.read(self._source, self._settings)
+    def _prepare(self, run: Run, problem: Any) -> tuple[Search[ResultT], dict[str, Any] | None]:
         search = self._kind.start(run, problem, self._settings)
         if self._checkpoints is None:
             return search, None

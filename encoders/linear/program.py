@@ -34,9 +34,9 @@ class Rows:
     equal: Bools
 
     @classmethod
-    def counting(cls, groups: Clauses, least: float | Floats = 1, equal: bool = False) -> Rows:
-        """In each group, that many literals are true. Variable v is column v - 1."""
-        bounds = least - groups.count(groups.literals < 0).astype(float)
+    def counting(cls, groups: Clauses, equal: bool = False) -> Rows:
+        """In each group, at least or exactly one literal is true. Variable v is column v - 1."""
+        bounds = 1 - groups.count(groups.literals < 0).astype(float)
         columns, values = np.abs(groups.literals) - 1, np.sign(groups.literals).astype(float)
         return cls(groups.starts, columns, values, bounds, np.full(len(groups), equal))
 

@@ -16,6 +16,8 @@ from encoders.arrays import Floats, Ints, digest
 if TYPE_CHECKING:
     import dimod
 
+_BITS_OF_BYTE = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
+
 
 @dataclass(frozen=True, eq=False)
 class Qubo:
@@ -37,8 +39,12 @@ class Qubo:
     def energies(self, samples: NDArray[Any]) -> Floats:
         """The energy of each row of a 0/1 matrix."""
         bits = np.asarray(samples, bool)
-        pairs = [self.couplings[row[self.rows] & row[self.cols]].sum() for row in bits]
-        return np.asarray(self.offset + bits @ self.linear + np.array(pairs), np.float64)
+        # Eight samples to a byte, so that one pass over the couplings serves all eight.
+        pairs = [
+            np.bincount(byte[self.rows] & byte[self.cols], self.couplings, 256) @ _BITS_OF_BYTE
+            for byte in np.packbits(bits, axis=0)
+        ]
+        return np.asarray(self.offset + bits @ self.linear + np.ravel(pairs)[: len(bits)], float)
 
     def fingerprint(self) -> str:
         return digest(self.linear, self.rows, self.cols, self.couplings, np.array(self.offset))

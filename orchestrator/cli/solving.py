@@ -43,6 +43,7 @@ class Invocation:
         settings: Any,
         print_result: Callable[[ResultT], None],
         print_event: Listener | None = None,
+        save: Callable[[ResultT], None] | None = None,
     ) -> NoReturn:
         """Solve, print and exit. The two printers give the output when --json is not set."""
         options = self.options
@@ -66,6 +67,8 @@ class Invocation:
             else:
                 print_result(result)
             sys.stdout.flush()
+        if save is not None:
+            save(result)
         # Tearing down the interpreter can take longer than an easy instance does.
         os._exit(result.exit_code or int(failed))
 

@@ -1,0 +1,1 @@
+"""The quantum SAT actors: Bloch-sphere enclosures, witness search and root counting."""

@@ -1,0 +1,1 @@
+"""Certificates for quantum SAT, and their checker, which uses nothing from the search."""

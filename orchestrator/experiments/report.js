@@ -6,16 +6,26 @@ const byId = (id) => document.getElementById(id);
 const { trials, traces } = JSON.parse(byId("data").textContent);
 const FINAL = ["OPTIMUM", "UNSATISFIABLE", "MINIMUM", "COMPLETE", "PRODSAT", "UN-PRODSAT"];
 
+const folder = commonFolder(trials.map((trial) => trial.instance));
+const instanceName = (trial) => trial.instance.slice(folder.length);
+
 // A trial and a bare trace both become a run: {name, progress, trace}.
 const runs = [
   ...trials.map((trial) => ({
-    name: `${trial.instance}: ${configuration(trial)}, latency ${trial.latency} s, seed ${trial.seed}`,
+    name: `${instanceName(trial)}: ${configuration(trial)}, ` +
+      `latency ${trial.latency} s, seed ${trial.seed}`,
     progress: { improvements: trial.improvements, bounds: trial.bounds, end: trial.time_s ?? 0 },
     trace: trial.trace,
   })),
   ...traces.map(({ name, trace }) => ({ name, trace, progress: Charts.progressOf(trace) })),
 ];
 const finished = trials.filter((trial) => !trial.error);
+
+function commonFolder(names) {
+  let common = names[0]?.replace(/[^/]*$/, "") ?? "";
+  while (!names.every((name) => name.startsWith(common))) common = common.replace(/[^/]*\/$/, "");
+  return common;
+}
 
 function configuration(trial, overlap = trial.overlap) {
   const unusual = ["kind", "settings", "time_limit", "workers"]
@@ -36,6 +46,7 @@ function groups(items, keyOf) {
 }
 
 const mean = (rows, column) => rows.reduce((sum, row) => sum + row[column], 0) / rows.length;
+const share = (rows, test) => `${rows.filter(test).length} of ${rows.length}`;
 const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const isSolved = ({ kind, status }) =>
   FINAL.includes(status) || (kind === "sat" && status === "SATISFIABLE");
@@ -53,16 +64,18 @@ function table(id, texts, titles, rows) {
 
 function fillTables() {
   table("configurations", 1,
-    ["configuration", "latency", "solved", "time", "only waiting", "annealer calls"],
+    ["configuration", "latency", "solved", "best cost", "time", "only waiting",
+      "annealer calls"],
     byConfiguration.flatMap(([name, all]) => byLatency(all).map(([latency, rows], index) => [
-      index ? "" : name, `${latency} s`, `${rows.filter(isSolved).length} of ${rows.length}`,
+      index ? "" : name, `${latency} s`, share(rows, isSolved), share(rows, (row) => row.is_best),
       seconds(mean(rows, "time_s")), seconds(mean(rows, "ipu_wait_s")),
       mean(rows, "ipu_calls").toFixed(1),
     ])));
   table("runs", 3,
     ["instance", "configuration", "status", "latency", "seed", "cost", "bound", "time", "calls"],
     trials.map((trial) => [
-      trial.instance, configuration(trial), trial.error ? `ERROR: ${trial.error}` : trial.status,
+      instanceName(trial), configuration(trial),
+      trial.error ? `ERROR: ${trial.error}` : trial.status,
       `${trial.latency} s`, trial.seed, trial.cost, trial.lower_bound,
       trial.error ? "" : seconds(trial.time_s), trial.ipu_calls,
     ]));
@@ -129,8 +142,10 @@ function overview() {
 
 /** A run that shows latency being hidden, if there is one. */
 function openingRun() {
-  const interest = (trial) => (trial.trace && trial.overlap ? trial.latency * trial.ipu_calls : 0);
-  return trials.reduce((best, trial, i) => (interest(trial) > interest(trials[best]) ? i : best), 0);
+  const interest = (trial) =>
+    (trial.trace && trial.overlap ? trial.latency * trial.ipu_calls - trial.ipu_wait_s : -Infinity);
+  const scores = trials.map(interest);
+  return scores.reduce((best, score, index) => (score > scores[best] ? index : best), 0);
 }
 
 for (const section of document.querySelectorAll(".experiment")) section.hidden = !trials.length;

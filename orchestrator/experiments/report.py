@@ -4,8 +4,10 @@ import html
 import json
 import math
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
+from decimal import Decimal
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -36,6 +38,7 @@ def write_report(sources: FilePath | Sequence[FilePath], output: FilePath) -> No
     title = ", ".join(Path(path).name for path in paths)
     if not trials and not traces:
         raise InputError("there is no finished run to report on", title)
+    _mark_best(trials)
     write_atomically(output, _page(title, {"trials": trials, "traces": traces}))
 
 
@@ -43,13 +46,23 @@ def _trials(document: Document, results: Path) -> list[dict[str, Any]]:
     """Each row, with its trace for as long as there is room."""
     trials, room = [], MAX_TRACE_BYTES
     for row in parse_rows(document):
-        trial = asdict(row) | {"seed": str(row.seed)}  # JavaScript would round a large one.
+        trial = asdict(row) | {"seed": Decimal(row.seed)}
         file = trace_file(results, row.trial)
         if file.is_file() and (size := file.stat().st_size) <= room:
             trial["trace"] = _parse_trace(read_source(file))
             room -= size
         trials.append(trial)
     return trials
+
+
+def _mark_best(trials: list[dict[str, Any]]) -> None:
+    """Flag the runs with the lowest cost on their instance."""
+    costs: defaultdict[tuple[str, str], list[Decimal]] = defaultdict(list)
+    priced = [trial for trial in trials if trial["cost"] is not None]
+    for trial in priced:
+        costs[trial["kind"], trial["instance"]].append(trial["cost"])
+    for trial in priced:
+        trial["is_best"] = trial["cost"] == min(costs[trial["kind"], trial["instance"]])
 
 
 def _parse_trace(document: Document) -> dict[str, Any]:
@@ -94,7 +107,8 @@ def _page(title: str, data: dict[str, Any]) -> bytes:
         title=html.escape(title),
         styles=text("static/charts.css", "experiments/report.css"),
         scripts=text("static/charts.js", "experiments/report.js"),
+        # Decimals go as text, which JavaScript cannot round.
         # With no "<" in it, nothing in the data can end the element that holds it.
-        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(data, separators=(",", ":"), default="{:f}".format).replace("<", "\\u003c"),
     )
     return page.encode(errors="replace")

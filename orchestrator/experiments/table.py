@@ -6,10 +6,12 @@ import json
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
 from typing import Any
 
 from encoders.errors import InputError
 from encoders.formats.source import Document
+from orchestrator.results import dump_json
 
 TABLE_VERSION = 1
 # A spreadsheet runs text that starts with one of the first six, so it gets an apostrophe.
@@ -20,7 +22,7 @@ Steps = list[dict[str, Any]]
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    """Costs are text, because they may have more digits than a float holds."""
+    """The columns, in order. Costs are Decimals, as they may have more digits than a float."""
 
     instance: str
     strategy: str
@@ -29,8 +31,8 @@ class Row:
     overlap: bool
     seed: int
     status: str = "ERROR"
-    cost: str = ""
-    lower_bound: str = ""
+    cost: Decimal | None = None
+    lower_bound: Decimal | None = None
     time_s: float | None = None
     ipu_calls: int | None = None
     ipu_wait_s: float | None = None
@@ -92,13 +94,18 @@ def _row(cells: dict[str, str], line: int) -> Row:
 def _format(value: Any) -> str:
     if isinstance(value, str):
         return "'" + value if value.startswith(_QUOTED_STARTS) else value
-    return "" if value is None else json.dumps(value, separators=(",", ":"))
+    return "" if value is None else dump_json(value)
 
 
 def _number(cell: str) -> float:
     if not math.isfinite(number := float(cell)):
         raise ValueError
     return number
+
+
+def _cost(cell: str) -> Decimal:
+    _number(cell)
+    return Decimal(cell)
 
 
 def _steps(cell: str) -> Steps:
@@ -115,5 +122,6 @@ _PARSERS: dict[Any, Callable[[str], Any]] = {
     bool: lambda cell: bool(["false", "true"].index(cell.strip().lower())),
     int | None: lambda cell: int(cell) if cell.strip() else None,
     float | None: lambda cell: _number(cell) if cell.strip() else None,
+    Decimal | None: lambda cell: _cost(cell) if cell.strip() else None,
     Steps: _steps,
 }

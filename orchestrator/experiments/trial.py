@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +17,6 @@ from orchestrator.experiments.instances import Instance
 from orchestrator.experiments.table import Row
 from orchestrator.kinds import load_kind
 from orchestrator.options import Options
-from orchestrator.results import dump_json
 from orchestrator.trace import TraceRecorder
 
 
@@ -96,5 +96,5 @@ def _steps(trace: dict[str, Any], name: str) -> list[dict[str, Any]]:
     return [{"t": round(mark["ts"] / 1e6, 4), **mark["args"]} for mark in marks]
 
 
-def _exact(number: object) -> str:
-    return "" if number is None else dump_json(number)
+def _exact(number: object) -> Decimal | None:
+    return None if number is None else Decimal(str(number))

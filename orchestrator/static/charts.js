@@ -82,12 +82,18 @@ const Charts = (() => {
     return { x, y, picture };
   }
 
-  const sources = ({ improvements, bounds }) =>
-    palette([...improvements, ...bounds].map((point) => point.source).sort());
+  // A source keeps its colour in every chart of the page.
+  const sourceColours = new Map();
+  function coloursOfSources(names) {
+    return new Map([...new Set(names)].sort().map((name) => {
+      if (!sourceColours.has(name)) sourceColours.set(name, `c${sourceColours.size % COLOURS}`);
+      return [name, sourceColours.get(name)];
+    }));
+  }
 
   /** The best cost and the lower bound over time, with each step coloured by who made it. */
   function bounds(container, { improvements = [], bounds = [], end = 0 }) {
-    const colours = sources({ improvements, bounds });
+    const colours = coloursOfSources([...improvements, ...bounds].map((p) => p.source));
     const curves = [
       ["best cost", "plain", improvements.map((p) => ({ ...p, value: Number(p.cost) }))],
       ["lower bound", "muted dashed", bounds.map((p) => ({ ...p, value: Number(p.lower_bound) }))],
@@ -126,7 +132,7 @@ const Charts = (() => {
   function shares(container, rows) {
     const filled = rows.filter(([, names]) => names.length);
     if (!filled.length) return show(container, note("No answer or bound has been credited."));
-    const colours = palette(filled.flatMap(([, names]) => names).sort());
+    const colours = coloursOfSources(filled.flatMap(([, names]) => names));
     const width = widthOf(container);
     const bars = filled.map(([title, names], row) => {
       const top = 52 * row + 20;
@@ -241,7 +247,8 @@ const Charts = (() => {
     const shades = idle
       .map(({ start, end }) => [x(Math.max(start, range[0])), x(Math.min(end, range[1]))])
       .filter(([from, to]) => to - from >= 1)
-      .map(([from, to]) => svg("rect", { class: "shade", x: from, width: to - from, height: bottom }));
+      .map(([from, to]) =>
+        svg("rect", { class: "shade", x: from, width: to - from, height: bottom }));
     const answers = progress.improvements.filter(({ t }) => t >= range[0] && t <= range[1])
       .map((p) => svg("circle", { class: "mark c2", cx: x(p.t), cy: ROW / 2, r: 4 },
         tip(`cost ${p.cost}`, `${p.source}, at ${seconds(p.t)}`)));
@@ -256,7 +263,7 @@ const Charts = (() => {
       timeline(container, trace, ends.length ? ends.map(time) : undefined));
 
     const waited = idle.reduce((sum, { start, end }) => sum + end - start, 0);
-    const keys = [["actor at work", "c0"], ["annealer request (pale if cancelled or failed)", "c1"]];
+    const keys = [["actor at work", "c0"], ["annealer request (pale if unanswered)", "c1"]];
     show(container, picture, legend(keys), inFlight && note(
       `Requests were in flight for ${seconds(inFlight)}. Actors worked through ` +
       `${Math.round(100 * (1 - waited / inFlight))}% of that time.`));

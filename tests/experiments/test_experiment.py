@@ -69,7 +69,7 @@ def test_an_unknown_annealer_is_refused_before_any_run(plan, tmp_path):
 def test_rows_and_traces_are_stored_and_not_run_twice(plan, tmp_path, runtime):
     output, progress = tmp_path / "out.csv", []
     (first,) = run_experiment(plan(QUICK), output, runtime=runtime)
-    assert (first.status, first.cost, first.lower_bound) == ("OPTIMUM", "3", "3")
+    assert (first.status, first.cost, first.lower_bound) == ("OPTIMUM", 3, 3)
     assert json.loads(trace_file(output, first.trial).read_text())["otherData"]["kind"] == "maxsat"
 
     with output.open("a") as file:
@@ -95,7 +95,7 @@ def test_failed_and_changed_instances_are_run_again(plan, tmp_path, local_runtim
     (tmp_path / "a.wcnf").write_text(PROBLEM)
     with pytest.warns(InputWarning, match="kept"):
         (mended,) = run_experiment(plan(QUICK), output, runtime=local_runtime)
-    assert mended.cost == "3"
+    assert mended.cost == 3
 
 
 def test_a_signal_keeps_the_finished_runs(plan, tmp_path, cli):

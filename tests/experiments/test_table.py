@@ -10,7 +10,7 @@ from orchestrator.experiments.table import format_rows, parse_rows
 
 def test_the_first_stored_format_opens(sample_results):
     first, second, failed = stored_rows(sample_results)
-    assert (first.cost, first.bounds[0]["source"]) == ("9007199254740993", "highs")
+    assert (first.cost, first.bounds[0]["source"]) == (2**53 + 1, "highs")
     assert (second.latency, second.overlap, second.ipu_calls) == (2.0, False, 1)
     assert (failed.instance, failed.time_s) == ("=b.wcnf", None)
 

@@ -43,7 +43,9 @@ def read_col(source: Source) -> Graph:
         raise InputError("there is no 'p edge VERTICES EDGES' line", document.name)
     edges = np.unique(np.sort(np.array(listed, np.int64).reshape(-1, 2)), axis=0) - 1
     if header[1] not in (len(listed), len(edges), 2 * len(edges)):
-        _warn(document.name, f"the header declares {header[1]} edges, but the file has {len(edges)}")
+        _warn(
+            document.name, f"the header declares {header[1]} edges, but the file has {len(edges)}"
+        )
     if (loops := edges[:, 0] == edges[:, 1]).any():
         _warn(document.name, f"ignoring {loops.sum()} edges from a vertex to itself")
     return Graph(header[0], edges[~loops])

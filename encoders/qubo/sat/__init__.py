@@ -4,6 +4,7 @@ from typing import Literal, get_args
 
 from encoders.problems.cnf import Cnf
 from encoders.qubo.sat.encoding import ClauseEncoding
+from encoders.qubo.sat.exclusions import Exclusions
 from encoders.qubo.sat.reduction import reduce_formula
 from encoders.qubo.sat.structured import encode_structured
 from encoders.qubo.sat.ternary import encode_ternary
@@ -14,9 +15,9 @@ ClauseEncodingName = Literal[
 CLAUSE_ENCODINGS: tuple[ClauseEncodingName, ...] = get_args(ClauseEncodingName)
 
 
-def encode_cnf(cnf: Cnf, name: str, *, every_model: bool = True) -> ClauseEncoding:
-    """Without `every_model`, an exact encoding may give up some models, but never all."""
+def encode_cnf(cnf: Cnf, name: str, *, for_solving: bool = False) -> ClauseEncoding:
+    """`for_solving` allows changes that ease annealing. They may lose some models, but never all."""
     reduction, clauses = reduce_formula(cnf)
     if name == "structured":
-        return encode_structured(reduction, clauses, every_model)
-    return encode_ternary(reduction, clauses, name)
+        return encode_structured(reduction, clauses, Exclusions(clauses), for_solving)
+    return encode_ternary(reduction, clauses, name, for_solving)

@@ -1,6 +1,6 @@
 """What happens to a formula before its clauses become penalties."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,13 +36,20 @@ def reduce_formula(cnf: Cnf) -> tuple[Reduction, Clauses]:
     clauses = cnf.clauses.without_tautologies()
     forced = forced_literals(clauses, cnf.num_variables)
     if forced is None:
-        forced = np.zeros(0, np.int32)
-    clauses = simplified(clauses, forced, cnf.num_variables)
-    occurs = np.zeros(cnf.num_variables + 1, bool)
+        return renumber(clauses, cnf.num_variables)
+    reduction, clauses = renumber(simplified(clauses, forced, cnf.num_variables), cnf.num_variables)
+    return replace(reduction, forced=forced), clauses
+
+
+def renumber(clauses: Clauses, num_variables: int) -> tuple[Reduction, Clauses]:
+    """Close the gaps that unused variables leave in the numbering."""
+    occurs = np.zeros(num_variables + 1, bool)
     occurs[np.abs(clauses.literals)] = True
-    literals = np.sign(clauses.literals) * occurs.cumsum(dtype=np.int32)[np.abs(clauses.literals)]
-    reduction = Reduction(cnf.num_variables, np.flatnonzero(occurs), forced)
-    return reduction, Clauses(literals, clauses.starts)
+    variables = np.flatnonzero(occurs)
+    if len(variables) < clauses.max_variable:
+        numbers = occurs.cumsum(dtype=np.int32)[np.abs(clauses.literals)]
+        clauses = Clauses(np.sign(clauses.literals) * numbers, clauses.starts)
+    return Reduction(num_variables, variables, np.zeros(0, np.int32)), clauses
 
 
 def split_clauses(clauses: Clauses, width: int, num_variables: int) -> tuple[Clauses, Ints]:

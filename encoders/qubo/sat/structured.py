@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from encoders.arrays import Bools, Ints
+from encoders.arrays import Ints
 from encoders.problems.clauses import Clauses
 from encoders.qubo.sat.encoding import ClauseEncoding
 from encoders.qubo.sat.exclusions import Exclusions, disjoint_groups
@@ -21,18 +21,20 @@ from encoders.qubo.sat.reduction import Reduction, by_length, split_clauses
 MAX_WIDTH = 64
 
 
-def encode_structured(reduction: Reduction, clauses: Clauses, every_model: bool) -> ClauseEncoding:
-    exclusions = Exclusions(clauses)
-    occurrences = np.bincount(clauses.literals + clauses.max_variable)
+def encode_structured(
+    reduction: Reduction, clauses: Clauses, exclusions: Exclusions, for_solving: bool = False
+) -> ClauseEncoding:
+    """Where the exclusions hold, the least energy over the ancillas counts the broken clauses."""
+    is_private = np.bincount(clauses.literals + clauses.max_variable) == 1
     plan = _Plan(len(reduction.variables))
     for which, literals in by_length(clauses):
         length = literals.shape[1]
         one_hot = exclusions.among_all(literals) & (length > 1)
-        if not every_model and 2 < length <= MAX_WIDTH:
+        if for_solving and 2 < length <= MAX_WIDTH:
             # If its literals help no other clause, a second true one can always be made false.
-            one_hot |= (occurrences[literals + clauses.max_variable] == 1).all(axis=1)
+            one_hot |= is_private[literals + clauses.max_variable].all(axis=1)
         plan.groups.append(Clauses.from_matrix(literals[one_hot]))
-        never_three: Bools = one_hot | exclusions.among_some(literals) if length == 3 else one_hot
+        never_three = one_hot | (length == 3 and exclusions.among_some(literals))
         plan.add_without_ancillas(literals[never_three], which[never_three])
         plan.add_general(literals[~never_three], which[~never_three])
     groups = disjoint_groups(Clauses.concatenate(plan.groups))

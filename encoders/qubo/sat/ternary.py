@@ -33,17 +33,23 @@ _PUBLISHED_TRIANGLES = {
 }
 
 
-def encode_ternary(reduction: Reduction, clauses: Clauses, name: str) -> ClauseEncoding:
-    size = len(reduction.variables)
-    pieces, owners = split_clauses(clauses, 3, size)
-    size += len(pieces) - len(clauses)
-    padding = None
-    if name != "n3m2" and (pieces.lengths == 2).any():
-        padding = size
+def encode_ternary(
+    reduction: Reduction, clauses: Clauses, name: str, for_solving: bool
+) -> ClauseEncoding:
+    scale = _NOT_ALL_EQUAL_SCALES.get(name)
+    pieces, owners = split_clauses(clauses, 3, len(reduction.variables))
+    size = len(reduction.variables) + len(pieces) - len(clauses)
+    penalties, gap, mirror = [], 1.0, None
+    if name != "n3m2" and (binary := int((pieces.lengths == 2).sum())):
+        if scale:
+            # Not-all-equal cannot tell z = 000 from 111, and either breaks one of the seven.
+            penalties.append(_on_variable(size + 1, bias=0, constant=-scale))
+            gap, mirror = scale, size
+        elif for_solving:
+            # Otherwise z1 = 1 satisfies every padded clause, for the price of one.
+            penalties.append(_on_variable(size + 1, bias=4 * binary, constant=0))
         pieces, owners = _padded(pieces, owners, size)
         size += 3
-    penalties = []
-    scale = _NOT_ALL_EQUAL_SCALES.get(name)
     for which, literals in by_length(pieces):
         if literals.shape[1] < 3:
             penalties.append(short_penalties(literals, owners[which]))
@@ -52,9 +58,11 @@ def encode_ternary(reduction: Reduction, clauses: Clauses, name: str) -> ClauseE
         else:
             penalties += _with_ancillas(name, literals, owners[which], size)
             size += len(which)
-    if scale is None or padding is None:
-        return ClauseEncoding(reduction, clauses, size, penalties)
-    return ClauseEncoding(reduction, clauses, size, penalties, gap=scale, mirror=padding)
+    return ClauseEncoding(reduction, clauses, size, penalties, gap, mirror=mirror)
+
+
+def _on_variable(variable: int, bias: float, constant: float) -> Penalties:
+    return Penalties(Pattern(np.array([[bias]]), constant), np.array([[variable]]), np.array([-1]))
 
 
 def _padded(clauses: Clauses, owners: Ints, num_variables: int) -> tuple[Clauses, Ints]:

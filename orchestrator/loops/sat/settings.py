@@ -1,0 +1,30 @@
+"""The options of a SAT job."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from encoders.errors import UsageError
+from encoders.qubo.sat import ClauseEncodingName
+from orchestrator.options import require_choice
+
+Strategy = Literal["auto", "anneal"]
+Encoding = Literal[ClauseEncodingName, "hardware"]
+
+
+@dataclass(frozen=True)
+class SatSettings:
+    strategy: Strategy = "auto"
+    encoding: Encoding = "structured"
+    rounds: int | None = None
+    topology: str | None = None
+    solutions: int = 1
+
+    def __post_init__(self) -> None:
+        require_choice("strategy", self.strategy, get_args(Strategy))
+        require_choice("encoding", self.encoding, get_args(Encoding))
+        if self.rounds is not None and self.rounds < 1:
+            raise UsageError(f"rounds must be 1 or more, not {self.rounds}")
+        if self.solutions < 1:
+            raise UsageError(f"solutions must be 1 or more, not {self.solutions}")
+        if self.encoding != "hardware" and (self.topology is not None or self.solutions > 1):
+            raise UsageError("topology and solutions apply only to the encoding 'hardware'")

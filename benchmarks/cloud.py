@@ -32,17 +32,17 @@ def solve(path, time_limit, *annealers, strategy="i2hs"):
 
 
 def answers(folder, time_limit):
-    names = ("lanes", "dwave-qpu", "dwave-hybrid")
-    print_header("instance", "proved optimum", *(f"{name}: cost (replies, s)" for name in names))
+    names = ("dwave-qpu", "dwave-hybrid")
+    print_header("instance", "proved optimum", *(f"{name}: cost (replies)" for name in names))
     with Emulator() as emulator:
         os.environ.update(emulator.environment)
         for path in sorted(folder.glob("*.wcnf*")):
             _, proved = solve(path, time_limit, "none", strategy="ihs")
             cells = [proved["cost"] if proved["status"] == "OPTIMUM" else "none"]
             for name in names:
-                run, result = solve(path, time_limit, name)
+                _, result = solve(path, time_limit, name)
                 replies = result["stats"]["ipu_replies"].get(name, 0)
-                cells.append(f"{result['cost']} ({replies}, {run.seconds:.1f})")
+                cells.append(f"{result['cost']} ({replies})")
             print_row(path.name.partition(".wcnf")[0], *cells)
 
 
@@ -64,7 +64,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=["answers", "faults"])
     parser.add_argument("path", type=Path)
-    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--time-limit", type=float, default=60)
     arguments = parser.parse_args()
     warm_up()
     {"answers": answers, "faults": faults}[arguments.table](arguments.path, arguments.time_limit)

@@ -78,7 +78,8 @@ class AnnealerActor:
     def close(self) -> None:
         self.withdraw(list(self._jobs), patience_s=1.0)
         if self._backend is not None:
-            self._backend.close()
+            # This process may serve another actor next, even if a user's `close` hangs or raises.
+            threading.Thread(target=self._backend.close, daemon=True).start()
         _set_environment(self._outer_environment)
 
     def _load(self) -> Backend:

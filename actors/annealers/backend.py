@@ -52,22 +52,22 @@ class BackendSettings:
 class BackendSpec:
     """All that an actor needs to build a back end, on whichever machine it runs.
 
-    `environment` carries the user's credentials and proxies there; None unsets a variable.
+    `environment` carries the user's credentials there.
     """
 
     name: str
     implementation: str
     settings: BackendSettings = field(default_factory=BackendSettings)
     import_path: tuple[str, ...] = ()
-    environment: dict[str, str | None] = field(default_factory=dict, repr=False)
+    environment: dict[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def tokens(self) -> list[str]:
-        return [text for name, text in self.environment.items() if text and name.endswith("TOKEN")]
+        return [text for name, text in self.environment.items() if name.endswith("TOKEN")]
 
 
 @dataclass(frozen=True, eq=False)
-class Chip:
+class Qpu:
     """A QPU's working graph, on linear qubit indices, and the biases that it accepts."""
 
     name: str
@@ -86,7 +86,7 @@ class Capacity:
 
     max_variables: int | None = None
     precision_bits: int = 53
-    chip: Chip | None = None
+    chip: Qpu | None = None
 
 
 @dataclass(frozen=True)

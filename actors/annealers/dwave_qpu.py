@@ -8,14 +8,15 @@ from dwave.embedding import unembed_sampleset
 from dwave.embedding.chain_breaks import MinimizeEnergy
 from dwave.system import DWaveSampler
 
-from actors.annealers.backend import BackendSpec, Call, Capacity, Chip, DoesNotFitError
+from actors.annealers.backend import BackendSpec, Call, Capacity, DoesNotFitError, Qpu
 from actors.annealers.dwave_cloud import DWaveBackend
 from actors.annealers.embedder import Embedder
-from actors.annealers.request import AnnealRequest
+from actors.annealers.request import SWEEPS_PER_MICROSECOND, AnnealRequest
 from actors.annealers.samplesets import read_samples
 from encoders.arrays import Bools, Ints
 from encoders.qubo.model import Qubo
 
+_ANNEALING_US = 200_000  # over all the reads of a call
 _PRECISION_BITS = 5  # control errors of about 2% of a coupler's range
 _ROUNDING = 1e-9
 # What a call is taken to cost, in microseconds, on a solver that publishes no timing model.
@@ -52,9 +53,11 @@ class QpuBackend(DWaveBackend):
         spins = np.where(self._anneal(physical, request, call), 1, -1).astype(np.int8)
         reads = dimod.SampleSet.from_samples((spins, physical.variables), dimod.SPIN, energy=0)
         mended = unembed_sampleset(reads, embedding, logical, MinimizeEnergy(logical, embedding))
-        return read_samples(mended, logical, call)
+        columns = [mended.variables.index(variable) for variable in logical.variables]
+        return np.asarray(mended.record.sample[:, columns] == 1)
 
     def _anneal(self, physical: dimod.BQM, request: AnnealRequest, call: Call) -> Bools:
+        physical.offset = 0  # The SDK forgets it when a job is picked up by its id.
         label = f"spinsat {request.label}"
         job = self.solver.sample_bqm(physical, label=label, **self._parameters(request))
         return read_samples(self.wait_for(job, call), physical, call)
@@ -64,7 +67,13 @@ class QpuBackend(DWaveBackend):
         parameters: dict[str, Any] = {"num_reads": min(request.num_reads, most_reads)}
         if request.qubits is not None and "auto_scale" in self.solver.parameters:
             parameters["auto_scale"] = False
-        return self.settings.parameters | parameters
+        times = self.solver.properties.get("annealing_time_range")
+        scheduled = "anneal_schedule" in self.settings.parameters
+        if times and "annealing_time" in self.solver.parameters and not scheduled:
+            wanted = request.num_sweeps / SWEEPS_PER_MICROSECOND
+            wanted = min(wanted, _ANNEALING_US / parameters["num_reads"])
+            parameters["annealing_time"] = round(min(max(wanted, times[0]), times[1]), 2)
+        return parameters | self.settings.parameters
 
     def _chain_strength(self, logical: dimod.BQM) -> float | None:
         """None picks the SDK's uniform torque compensation."""
@@ -87,8 +96,8 @@ class QpuBackend(DWaveBackend):
         return model
 
 
-def _chip(name: str, properties: dict[str, Any]) -> Chip:
-    return Chip(
+def _chip(name: str, properties: dict[str, Any]) -> Qpu:
+    return Qpu(
         name=name,
         topology=properties["topology"]["type"],
         shape=tuple(properties["topology"]["shape"]),

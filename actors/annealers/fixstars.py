@@ -31,10 +31,12 @@ _DEFAULT_TIME_LIMIT_S = 1.0
 class _AmplifySdkBackend(Backend):
     capacity = Capacity(max_variables=8192, precision_bits=24)
     time_limit_parameter: str
+    ticks_per_s: int  # A time limit is rounded up to these, so that it never becomes zero.
 
     def __init__(self, spec: BackendSpec) -> None:
         super().__init__(spec)
-        self._time_limit_s = spec.settings.time_limit_s or _DEFAULT_TIME_LIMIT_S
+        wanted_s = spec.settings.time_limit_s or _DEFAULT_TIME_LIMIT_S
+        self._time_limit_s = math.ceil(wanted_s * self.ticks_per_s) / self.ticks_per_s
         self.client = self.new_client()
         if spec.settings.endpoint:
             self.client.url = spec.settings.endpoint
@@ -52,18 +54,18 @@ class _AmplifySdkBackend(Backend):
         return self._time_limit_s
 
     def sample(self, request: AnnealRequest, call: Call) -> Bools:
-        objective = _objective(request.qubo)
+        variables = amplify.VariableGenerator().array("Binary", request.qubo.num_variables)
         try:
-            result = amplify.solve(objective, self.client)
+            result = amplify.solve(_objective(request.qubo, variables), self.client)
         except RuntimeError as error:  # The SDK does not say whether a job was made.
             raise AnnealerError(str(error)) from None
-        variables = objective.variable_array
         rows = [variables.evaluate(solution.values, 0) for solution in result.solutions]
         return well_formed_rows(np.reshape(rows, (len(rows), request.qubo.num_variables)), call)
 
 
 class AmplifyBackend(_AmplifySdkBackend):
     time_limit_parameter = "time_limit_ms"
+    ticks_per_s = 1000
 
     def new_client(self) -> Any:
         return amplify.AmplifyAEClient(token=os.environ["AMPLIFY_TOKEN"])
@@ -71,16 +73,18 @@ class AmplifyBackend(_AmplifySdkBackend):
 
 class ToshibaBackend(_AmplifySdkBackend):
     time_limit_parameter = "timeout"
+    ticks_per_s = 1
 
     def new_client(self) -> Any:
         return amplify.ToshibaSQBM2Client(token=os.environ["TOSHIBA_TOKEN"])
 
 
-def _objective(qubo: Qubo) -> Any:
+def _objective(qubo: Qubo, variables: Any) -> Any:
     """Scaled by a power of two, which loses no bit, to where 32-bit floats cannot overflow."""
     largest = np.abs(np.concatenate([qubo.linear, qubo.couplings])).max()
     scale = 2.0 ** min(0, 24 - math.frexp(largest)[1])
-    objective = amplify.VariableGenerator().matrix("Binary", qubo.num_variables)
-    objective.linear[:] = qubo.linear * scale
-    objective.quadratic[qubo.rows, qubo.cols] = qubo.couplings * scale
+    objective = (variables * (qubo.linear * scale)).sum()
+    if len(qubo.couplings):
+        pairs = variables.take(qubo.rows.tolist()) * variables.take(qubo.cols.tolist())
+        objective += (pairs * (qubo.couplings * scale)).sum()
     return objective

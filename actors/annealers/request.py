@@ -6,6 +6,8 @@ from encoders.arrays import Bools, Floats, Ints, digest
 from encoders.problems.clauses import Clauses
 from encoders.qubo.model import Qubo
 
+SWEEPS_PER_MICROSECOND = 50  # a convention, under which 1000 sweeps are a QPU's usual 20
+
 
 @dataclass(frozen=True, eq=False)
 class AnnealRequest:

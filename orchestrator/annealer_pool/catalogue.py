@@ -11,8 +11,6 @@ from pathlib import Path
 from actors.annealers.backend import BackendSettings, BackendSpec
 from encoders.errors import SpinsatError, UsageError
 
-_PROXY_VARIABLES = ("http_proxy", "https_proxy", "all_proxy", "no_proxy")
-
 
 @dataclass(frozen=True)
 class Product:
@@ -58,10 +56,6 @@ def look_up(name: str, settings: BackendSettings) -> tuple[Product, BackendSpec]
         )
     implementation = f"actors.annealers.{product.implementation}"
     environment = _credentials(name, product.token_variable) if product.token_variable else {}
-    if name not in PRODUCTS or product.paid:
-        # Ray's workers run with a dead proxy, to keep Ray itself off the network.
-        names = [*_PROXY_VARIABLES, *map(str.upper, _PROXY_VARIABLES)]
-        environment |= {variable: os.environ.get(variable) for variable in names}
     return product, BackendSpec(name, implementation, settings, import_path, environment)
 
 
@@ -83,7 +77,7 @@ def _require_sampler_module(name: str, import_path: tuple[str, ...]) -> None:
         )
 
 
-def _credentials(name: str, token_variable: str) -> dict[str, str | None]:
+def _credentials(name: str, token_variable: str) -> dict[str, str]:
     is_dwave = token_variable.startswith("DWAVE_")
     if not os.environ.get(token_variable) and not (is_dwave and _dwave_config_has_token()):
         alternative = " or run `dwave config create`" if is_dwave else ""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from actors.annealers.backend import AnnealerError, Chip
+from actors.annealers.backend import AnnealerError, Qpu
 from actors.annealers.request import AnnealReply, AnnealRequest
 from encoders.errors import SpinsatError
 from orchestrator.annealer_pool.ledger import Ledger
@@ -30,7 +30,7 @@ class PoolClient:
         self._members = members
         self._patience_s = 0.0 if rules.policy == "race" else rules.patience_s
         self._latency = latency
-        self._ledger = Ledger(emit)
+        self._ledger = Ledger(emit, rules)
         self._room = asyncio.Semaphore(rules.max_in_flight)
         self._lanes: set[int] = set()
         self._flights: dict[object, asyncio.Task[AnnealReply | None]] = {}
@@ -39,17 +39,17 @@ class PoolClient:
     @property
     def available(self) -> bool:
         """Whether a request sent now could be answered."""
-        return any(member.obstacle is None for member in self._members)
+        return bool(self._usable())
 
     @property
     def remote(self) -> bool:
         """Whether replies wait on a network, real or simulated, and not on this machine."""
-        usable = [member for member in self._members if member.obstacle is None]
+        usable = self._usable()
         return bool(usable) and (self._latency > 0 or usable[0].paid)
 
     def stats(self) -> dict[str, Any]:
         for member in self._members:
-            if obstacle := member.obstacle:
+            if obstacle := member.obstacle(self._ledger):
                 self._ledger.skipped(member.name, obstacle)
         return self._ledger.stats()
 
@@ -79,7 +79,7 @@ class PoolClient:
                 if flight.cancel():
                     await asyncio.wait([flight])  # so that its span and ledger entry are made
 
-    async def chip(self) -> Chip | None:
+    async def chip(self) -> Qpu | None:
         """The working graph and ranges of the first QPU that answers, if there is one."""
         for member in self._members:
             if member.paid:
@@ -89,6 +89,9 @@ class PoolClient:
                 except (SpinsatError, TimeoutError) as error:
                     member.blame(error, self._ledger)
         return None
+
+    def _usable(self) -> list[Member]:
+        return [member for member in self._members if member.obstacle(self._ledger) is None]
 
     async def _fly(self, request: AnnealRequest) -> AnnealReply | None:
         async with self._room:
@@ -126,6 +129,7 @@ class PoolClient:
         finally:
             for runner in runners:
                 runner.cancel()
+            await asyncio.gather(*runners, return_exceptions=True)
 
     def _blame_overtaken(self, running: Iterable[Member], winner: Member) -> None:
         """Or a stalled first choice would never trip its breaker, and would delay every request."""

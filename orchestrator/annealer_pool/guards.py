@@ -5,18 +5,16 @@ import time
 from collections.abc import Callable
 
 from actors.annealers.backend import AnnealerError
-from orchestrator.config import BudgetSettings
+from orchestrator.config import BudgetSettings, PoolSettings
 
 
 class CircuitBreaker:
     """Opens after several failures in a row. After each cooldown it lets one request try."""
 
-    def __init__(
-        self, failures: int, cooldown_s: float, clock: Callable[[], float] = time.monotonic
-    ) -> None:
+    def __init__(self, rules: PoolSettings, clock: Callable[[], float] = time.monotonic) -> None:
         self.cause = ""
-        self._threshold = failures
-        self._cooldown_s = cooldown_s
+        self._threshold = rules.breaker_failures
+        self._cooldown_s = rules.breaker_cooldown_s
         self._clock = clock
         self._failures = 0
         self._open_until = -math.inf
@@ -25,11 +23,9 @@ class CircuitBreaker:
     def open(self) -> bool:
         return self._clock() < self._open_until
 
-    def admit(self) -> bool:
-        if self.open:
-            return False
+    def trying(self) -> None:
+        """A request is going out. If it is the trial after a cooldown, others must wait for it."""
         self._open_if_failing()
-        return True
 
     def succeeded(self) -> None:
         self._failures = 0

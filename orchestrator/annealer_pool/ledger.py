@@ -1,12 +1,14 @@
 """One run's account of its annealer calls: how many, what they cost and what failed."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from encoders.qubo.model import Qubo
+from orchestrator.annealer_pool.guards import CircuitBreaker
+from orchestrator.config import PoolSettings
 from orchestrator.events import Event, Notice
 
 _MAX_DISTINCT_FAILURES = 20
@@ -14,8 +16,9 @@ _NOTABLE_SILENCE_S = 1.0
 
 
 class Ledger:
-    def __init__(self, emit: Callable[[Event], None]) -> None:
+    def __init__(self, emit: Callable[[Event], None], rules: PoolSettings) -> None:
         self.emit = emit
+        self.breakers: dict[str, CircuitBreaker] = defaultdict(lambda: CircuitBreaker(rules))
         self.requests = 0
         self.replies: Counter[str] = Counter()
         self.paid_calls = 0

@@ -39,10 +39,9 @@ class Member:
         self._runtime = runtime
         self._rules = config.pool
         self._budget = budget
-        self._breaker = CircuitBreaker(self._rules.breaker_failures, self._rules.breaker_cooldown_s)
+        self._breaker = CircuitBreaker(self._rules)
         self._deadline_s = self._settings.deadline_s or self._product.deadline_s
         self._capacity: Capacity | None = None
-        self._last_quote_s = 0.0
         self._workers = workers
         self._transport: Transport | None = None
 
@@ -60,12 +59,12 @@ class Member:
     def paid(self) -> bool:
         return self._product.paid
 
-    @property
-    def obstacle(self) -> str | None:
-        """Why no request can go here now, if none can."""
-        if self.paid and not self._budget.covers(self._last_quote_s):
+    def obstacle(self, ledger: Ledger) -> str | None:
+        """Why none of a run's requests can go here now, if none can."""
+        if self.paid and not self._budget.covers(0):
             return self._budget.refusal
-        return self._breaker.cause if self._breaker.open else None
+        breakers = (self._breaker, ledger.breakers[self.name])
+        return next((breaker.cause for breaker in breakers if breaker.open), None)
 
     async def capacity(self, ledger: Ledger) -> Capacity:
         if self._capacity is None:
@@ -74,9 +73,10 @@ class Member:
 
     async def sample(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply | None:
         """A reply, or None with the reason entered in the ledger."""
-        if (obstacle := self.obstacle) or not self._breaker.admit():
-            ledger.skipped(self.name, obstacle or self._breaker.cause)
+        if obstacle := self.obstacle(ledger):
+            ledger.skipped(self.name, obstacle)
             return None
+        self._breaker.trying()
         start = time.monotonic()
         try:
             reply = await self._sample_any_size(request, ledger)
@@ -88,14 +88,17 @@ class Member:
                 ledger.gave_up_waiting(self.name, time.monotonic() - start)
             raise
         self._breaker.succeeded()
+        ledger.breakers[self.name].succeeded()
         ledger.replies[self.name] += 1
         return reply
 
     def blame(self, error: Exception, ledger: Ledger) -> None:
         timed_out = isinstance(error, TimeoutError)
         cause = f"no reply within {self._deadline_s:g} s" if timed_out else str(error)
-        if not isinstance(error, DoesNotFitError | BudgetSpentError):
-            self._breaker.failed(cause, hopeless=isinstance(error, UnusableError))
+        # Models that are too large or too dear say nothing of how another run would fare.
+        own_fault = isinstance(error, DoesNotFitError | BudgetSpentError)
+        breaker = ledger.breakers[self.name] if own_fault else self._breaker
+        breaker.failed(cause, hopeless=isinstance(error, UnusableError | BudgetSpentError))
         ledger.failed(self.name, cause)
 
     async def _sample_any_size(self, request: AnnealRequest, ledger: Ledger) -> AnnealReply:
@@ -146,7 +149,6 @@ class Member:
 
     def _charge(self, price_s: float, ledger: Ledger) -> None:
         if self.paid:
-            self._last_quote_s = price_s
             self._budget.charge(price_s)
             ledger.paid_calls += 1
             ledger.paid_s += price_s

@@ -16,6 +16,7 @@ _ACTOR = "actors.annealers.actor:AnnealerActor"
 # A withdrawn call may run on for about as long as replacing its process would take.
 _WARM_GRACE_S = 1.0
 _COLD_GRACE_S = 30.0  # a first call may be compiling
+_START_UP_S = 20.0
 _POLL_S = 0.02
 _WITHDRAWAL_S = 0.2
 
@@ -80,9 +81,13 @@ class Transport:
 
     async def _work(self, method: str, args: tuple[Any, ...]) -> Any:
         await self._runtime.start()
-        handle = self._idle.pop() if self._idle else self._spawn()
+        fresh = not self._idle
+        handle = self._spawn() if fresh else self._idle.pop()
         self._busy.add(handle)
         try:
+            if fresh:  # Or a deadline shorter than the imports would kill every process in turn.
+                async with asyncio.timeout(self._deadline_s and self._deadline_s + _START_UP_S):
+                    await handle.call("capacity")
             async with asyncio.timeout(self._deadline_s):
                 return await handle.call(method, *args)
         except (TimeoutError, ActorDiedError, asyncio.CancelledError):

@@ -8,7 +8,7 @@ from dwave.cloud.testing.mocks import structured_solver_data
 from numpy.typing import NDArray
 
 from actors.annealers import lanes
-from actors.annealers.request import AnnealRequest
+from actors.annealers.request import SWEEPS_PER_MICROSECOND, AnnealRequest
 from encoders.arrays import Bools, Floats, Ints, digest
 from encoders.errors import UsageError
 from encoders.hardware.topology import Topology, perfect_chip
@@ -16,11 +16,13 @@ from encoders.qubo.model import Qubo, QuboBuilder
 
 H_RANGE, J_RANGE, EXTENDED_J_RANGE = (-4.0, 4.0), (-1.0, 1.0), (-2.0, 1.0)
 MAX_READS = 10_000
-_SWEEPS = 1000
+_ANNEALING_TIME_RANGE = (0.5, 2000.0)
+_DEFAULT_ANNEALING_TIME = 20.0
+_MAX_SWEEPS = 4000
 _PARAMETERS = {
     "num_reads": "How many samples to return.",
     "auto_scale": "Whether to scale the biases to fill the solver's ranges.",
-    "annealing_time": "Accepted, and without effect.",
+    "annealing_time": "Microseconds, which set the number of sweeps.",
     "answer_mode": "Accepted, and without effect.",
 }
 
@@ -53,15 +55,15 @@ class EmulatedQpu:
             j_range=J_RANGE,
             extended_j_range=EXTENDED_J_RANGE,
             num_reads_range=(1, MAX_READS),
+            annealing_time_range=_ANNEALING_TIME_RANGE,
+            default_annealing_time=_DEFAULT_ANNEALING_TIME,
             parameters=_PARAMETERS,
         )
 
     def solve(self, problem: dict[str, Any], seed: int, fault: str | None) -> dict[str, Any]:
         """The answer to a submitted problem. Raises ValueError where a QPU would refuse it."""
         rng, parameters = np.random.default_rng(seed), problem.get("params", {})
-        reads = parameters.get("num_reads", 1)
-        if type(reads) is not int or not 1 <= reads <= MAX_READS:
-            raise ValueError(f"num_reads must be from 1 to {MAX_READS}")
+        reads, sweeps = _effort(parameters)
         active, linear, pairs, couplings = self._decode(problem["data"])
         h, j = linear, couplings
         if problem["type"] == "qubo":
@@ -69,7 +71,7 @@ class EmulatedQpu:
             h = linear / 2 + np.bincount(pairs.ravel(), np.repeat(j, 2), len(linear))
         h, j = _within_ranges(h, j, parameters.get("auto_scale", True))
         h, j = (biases + rng.normal(0, self._noise, len(biases)) for biases in (h, j))
-        bits = lanes.anneal(AnnealRequest(_from_ising(h, pairs, j), reads, _SWEEPS, seed=seed))
+        bits = lanes.anneal(AnnealRequest(_from_ising(h, pairs, j), reads, sweeps, seed=seed))
         values = bits * 1.0 if problem["type"] == "qubo" else bits * 2.0 - 1
         energies = values @ linear + [row[pairs].prod(axis=1) @ couplings for row in values]
         if fault == "wrong":
@@ -107,6 +109,16 @@ class EmulatedQpu:
             "solutions": _pack(np.packbits(bits[order], axis=1), "u1"),
             "timing": {},
         }
+
+
+def _effort(parameters: dict[str, Any]) -> tuple[int, int]:
+    reads = parameters.get("num_reads", 1)
+    if type(reads) is not int or not 1 <= reads <= MAX_READS:
+        raise ValueError(f"num_reads must be from 1 to {MAX_READS}")
+    microseconds = parameters.get("annealing_time", _DEFAULT_ANNEALING_TIME)
+    if not _ANNEALING_TIME_RANGE[0] <= microseconds <= _ANNEALING_TIME_RANGE[1]:
+        raise ValueError(f"annealing_time must be within {_ANNEALING_TIME_RANGE}")
+    return reads, min(round(microseconds * SWEEPS_PER_MICROSECOND), _MAX_SWEEPS)
 
 
 def _within_ranges(h: Floats, j: Floats, auto_scale: bool) -> tuple[Floats, Floats]:

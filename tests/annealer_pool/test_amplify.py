@@ -84,7 +84,7 @@ def test_the_vendors_clients_get_the_settings(backend, models):
     assert engine.client.parameters.time_limit_ms == timedelta(seconds=2.5)
     sqbm = backend("ToshibaBackend", time_limit_s=1.5, parameters={"loops": 3, "timeout": 99})
     assert (sqbm.client.token, sqbm.client.parameters.loops) == ("t-token", 3)
-    assert sqbm.client.parameters.timeout.total_seconds() <= sqbm.quote(models.request())
+    assert sqbm.client.parameters.timeout.total_seconds() == sqbm.quote(models.request()) == 2
     with pytest.raises(UnusableError, match="no parameter 'lops'"):
         backend("ToshibaBackend", parameters={"lops": 3})
 

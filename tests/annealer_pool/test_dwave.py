@@ -63,6 +63,7 @@ def test_a_fault_is_named_and_never_makes_a_second_job(
     (reply,) = pool.sample(request)
     assert (reply is not None, len(emulator.board.jobs)) == (answered, jobs)
     assert complaint in pool.failures
+    assert bool(pool.failures) == bool(complaint)
     if reply:
         assert list(reply.energies) == list(request.qubo.energies(reply.samples))
 
@@ -100,7 +101,7 @@ def test_requests_sent_at_once_cannot_overdraw_the_budget(bench, emulate, models
     replies = pool.sample_together(*map(models.request, range(6)))
     assert len(emulator.board.jobs) == len(list(filter(None, replies))) == jobs
     assert not pool.client.available
-    assert not pool.pool.client(print).available
+    assert pool.pool.budget.calls == jobs
     assert "paid budget" in pool.failures
 
 
@@ -109,6 +110,13 @@ def test_a_model_that_cannot_be_embedded_goes_in_parts(bench, emulate, models):
     (reply,) = bench(QPU).sample(request)
     assert len(emulator.board.jobs) >= 2
     assert reply.energies[0] < request.qubo.energies([request.qubo.linear < 0])[0]
+
+
+def test_a_model_that_needs_no_chains_draws_no_complaint(bench, emulate, models):
+    emulate()
+    pool, request = bench(QPU), models.request(size=3, pairs=1)
+    assert pool.sample(request)[0].energies[0] == models.ground_energy(request.qubo)
+    assert not pool.failures
 
 
 def test_a_placed_model_runs_on_its_own_qubits_or_not_at_all(bench, emulate):

@@ -12,6 +12,7 @@ from encoders.errors import UsageError
 from encoders.qubo.parts import clamped, waves_of_parts
 from orchestrator.annealer_pool.dividing import in_shards
 from orchestrator.annealer_pool.guards import CircuitBreaker
+from orchestrator.config import PoolSettings
 from orchestrator.events import Span
 
 EXACT, LOGGING, RAISES, HANGS = (
@@ -55,16 +56,20 @@ def test_with_every_back_end_dead_the_client_is_unavailable(bench, models):
 
 def test_the_breaker_lets_one_request_try_after_each_cooldown():
     now = 0
-    breaker = CircuitBreaker(failures=2, cooldown_s=10, clock=lambda: now)
-    for outcome in ("failed", "succeeded", "failed"):
-        breaker.failed("down") if outcome == "failed" else breaker.succeeded()
-    assert breaker.admit()
+    breaker = CircuitBreaker(PoolSettings(breaker_failures=2, breaker_cooldown_s=10), lambda: now)
     breaker.failed("down")
-    assert not breaker.admit()
-    now = 11
-    assert [breaker.admit(), breaker.admit()] == [True, False]
     breaker.succeeded()
-    assert [breaker.admit(), breaker.admit()] == [True, True]
+    breaker.failed("down")
+    assert not breaker.open
+    breaker.failed("down")
+    assert breaker.open
+    now = 11
+    assert not breaker.open
+    breaker.trying()
+    assert breaker.open
+    breaker.succeeded()
+    breaker.trying()
+    assert not breaker.open
 
 
 def test_a_hung_call_is_killed_at_its_deadline(bench, models, runtime):
@@ -128,13 +133,18 @@ def test_a_large_model_goes_in_parts_that_fit(bench, models, log):
     assert sorted(int(size) for _, _, size in calls(log)) == [2, 6, 6]
 
 
-def test_a_model_with_too_many_parts_goes_elsewhere_without_tripping_the_breaker(bench, models):
-    pool = bench(
-        EXACT, "neal", max_parts=2, breaker_failures=1, settings={EXACT: {"max_variables": 3}}
-    )
+def test_a_model_with_too_many_parts_goes_elsewhere(bench, models):
+    pool = bench(EXACT, "neal", max_parts=2, settings={EXACT: {"max_variables": 3}})
     large, small = pool.sample(models.request(), models.request(size=3))
     assert (large.backend, small.backend) == ("neal", EXACT)
     assert "does not fit in 2 parts of 3 variables" in pool.failures
+
+
+def test_a_run_whose_models_never_fit_stops_asking_but_other_runs_do_not(bench, models):
+    pool = bench(EXACT, max_parts=2, settings={EXACT: {"max_variables": 3}})
+    assert pool.sample(*map(models.request, range(3))) == [None] * 3
+    assert not pool.client.available
+    assert pool.pool.client(print).available
 
 
 @given(size=st.integers(1, 20), pairs=st.integers(0, 40), limit=st.integers(1, 9))

@@ -88,7 +88,8 @@ class Member:
                 ledger.gave_up_waiting(self.name, time.monotonic() - start)
             raise
         self._breaker.succeeded()
-        ledger.breakers[self.name].succeeded()
+        if not ledger.breakers[self.name].open:  # An earlier call's reply refills no budget.
+            ledger.breakers[self.name].succeeded()
         ledger.replies[self.name] += 1
         return reply
 

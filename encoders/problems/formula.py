@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
+from functools import reduce
+from operator import and_
 from typing import NamedTuple
 
 from encoders.arrays import Bools
-from encoders.problems.clauses import to_literals
 
 
 class Operator(Enum):
@@ -45,28 +46,20 @@ class Formula:
         return Formula(self.names, self.gates, -self.root)
 
     def evaluate(self, assignment: Bools) -> bool:
-        return self.is_settled_by(to_literals(assignment[: self.num_variables]))
+        return bool(self.evaluate_bits(assignment[: self.num_variables].tolist()) & 1)
 
-    def is_settled_by(self, literals: Iterable[int]) -> bool:
-        """Whether the formula is true in three-valued logic, with all other variables unknown."""
-        true = set(literals)
-        for output, (operator, inputs) in enumerate(self.gates, self.num_variables + 1):
-            for reference in (output, -output):
-                if _holds(operator, inputs, reference > 0, true):
-                    true.add(reference)
-        return self.root in true
-
-
-def _holds(operator: Operator, inputs: tuple[int, ...], positive: bool, true: set[int]) -> bool:
-    sign = 1 if positive else -1
-    if operator is Operator.AND:
-        return (all if positive else any)(sign * each in true for each in inputs)
-    if operator is Operator.XOR:
-        a, b = inputs[0], sign * inputs[1]
-        return {a, -b} <= true or {-a, b} <= true
-    condition, then, otherwise = inputs[0], sign * inputs[1], sign * inputs[2]
-    cases = ({condition, then}, {-condition, otherwise}, {then, otherwise})
-    return any(case <= true for case in cases)
+    def evaluate_bits(self, words: Iterable[int]) -> int:
+        """Many assignments at once: bit k of each variable's word belongs to the kth."""
+        values = [0, *words]
+        for kind, inputs in self.gates:
+            bits = [values[each] if each > 0 else ~values[-each] for each in inputs]
+            if kind is Operator.AND:
+                values.append(reduce(and_, bits, -1))
+            elif kind is Operator.XOR:
+                values.append(bits[0] ^ bits[1])
+            else:
+                values.append(bits[0] & bits[1] | ~bits[0] & bits[2])
+        return values[self.root] if self.root > 0 else ~values[-self.root]
 
 
 class FormulaBuilder:

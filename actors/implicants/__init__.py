@@ -1,0 +1,1 @@
+"""The exact workers behind short implicants and enumeration."""

@@ -1,0 +1,24 @@
+"""Random non-CNF formulas."""
+
+import random
+
+from encoders.errors import UsageError
+
+MAX_DEPTH = 22
+
+
+def nested_formula(num_variables: int, depth: int, seed: int, iff_share: float = 0.1) -> str:
+    """A full binary tree of random operators over random literals, in the infix format."""
+    if num_variables < 1 or not 0 <= depth <= MAX_DEPTH or not 0 <= iff_share <= 1:
+        raise UsageError(
+            f"a formula needs 1 or more variables, a depth from 0 to {MAX_DEPTH}, "
+            "and a share of equivalences from 0 to 1"
+        )
+    rng = random.Random(seed)
+    level = [f"{rng.choice(['', '!'])}x{rng.randint(1, num_variables)}" for _ in range(2**depth)]
+    shares = [(1 - iff_share) / 2, (1 - iff_share) / 2, iff_share]
+    while len(level) > 1:
+        operators = rng.choices(["&", "|", "<->"], shares, k=len(level) // 2)
+        pairs = zip(level[::2], operators, level[1::2], strict=True)
+        level = [f"({left} {operator} {right})" for left, operator, right in pairs]
+    return level[0] + "\n"

@@ -1,0 +1,188 @@
+"""The implicant loop: annealing chains propose, the oracle mends, and the provers close the gap."""
+
+import asyncio
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from actors.runtime import Handle
+from encoders.arrays import Ints
+from encoders.errors import InputError
+from encoders.problems.implicants import ImplicantProblem
+from encoders.qubo.dual_rail import DualRail
+from orchestrator.concurrency import in_background, in_thread, race
+from orchestrator.kinds import Search
+from orchestrator.loops.implicant.annealing import Schedule
+from orchestrator.loops.implicant.incumbent import Incumbent
+from orchestrator.loops.implicant.result import ImplicantResult
+from orchestrator.loops.implicant.settings import ImplicantSettings
+from orchestrator.run import Run
+
+SLICE_S = 0.2
+HEAD_START_S = 0.5  # for the provers, when a local annealer would take one of their cores
+CHAINS = 3
+MAX_CASES = 16
+MAX_REST_S = 30.0
+
+
+class ImplicantSearch(Search[ImplicantResult]):
+    def __init__(self, run: Run, problem: ImplicantProblem, settings: ImplicantSettings) -> None:
+        self._run, self._problem, self._settings = run, problem, settings
+        self._best = Incumbent(run, problem, settings.notion)
+        self._schedule = Schedule.of(problem, settings.weights)
+        self._rng = np.random.default_rng(run.next_seed())
+        self._certified = 0
+
+    async def search(self) -> None:
+        self._may_reason = asyncio.Event()  # cleared while --no-overlap waits for a reply
+        self._may_reason.set()
+        self._oracle = self._primer = self._spawn("oracle:ImplicantOracle", "oracle")
+        if not self._best.needs_witness:
+            self._primer = self._spawn("entailment:ShortestEntailing", "entailment")
+        if self._settings.strategy == "auto":
+            await race(self._prove_minimum(), in_background(self._run_chains()))
+        else:
+            await self._anneal_alone()
+
+    async def _anneal_alone(self) -> None:
+        """The paper's BASIC and ITER. Exact code mends and grades, but does not shorten."""
+        best = self._best
+        await self._find_model()
+        if best.cube is None or best.settled:
+            return
+        model = await in_thread(lambda: self._model)
+        await self._anneal(model, shrinking=False)
+        while self._settings.strategy == "iter":
+            before = best.size
+            await self._anneal(model.freeze(best.cube), shrinking=True)
+            if best.size == before:
+                break
+        prime = await self._oracle.call("make_prime", best.cube)
+        if self._problem.size(prime) == best.size or not self._run.annealers.available:
+            best.offer(prime, "oracle", prime=True)
+
+    async def _prove_minimum(self) -> None:
+        best = self._best
+        await self._find_model()
+        if best.cube is not None and not best.settled:
+            await self._accept(best.cube, "oracle")
+        if not best.settled:
+            cores = asyncio.Semaphore(self._run.workers)
+            await race(*(self._run_prover(prover, cores) for prover in self._provers()))
+
+    def _provers(self) -> list[Handle]:
+        if not self._best.needs_witness:
+            return [self._primer]
+        provers = [self._spawn("cases:CaseSearch", "core-guided", 1)]
+        if self._problem.formula and self._problem.has_hidden:
+            provers.append(self._spawn("cases:CaseSearch", "case-split", MAX_CASES))
+        return [*provers, self._spawn("branching:RailBranching", "branch-and-bound")]
+
+    async def _run_prover(self, prover: Handle, cores: asyncio.Semaphore) -> None:
+        best = self._best
+        while not best.settled:
+            await self._may_reason.wait()
+            async with cores:
+                cube, lower = await prover.call("advance", SLICE_S, best.size)
+            if cube is not None:
+                await self._accept(cube, prover.name)
+            best.raise_bound(lower, prover.name)
+            if lower < best.lower and cores.locked():
+                await asyncio.sleep(3 * SLICE_S)  # Cores are short, and others are doing better.
+
+    async def _run_chains(self) -> None:
+        run = self._run
+        if not run.annealers.available:
+            return
+        waits = run.annealers.remote or run.options.latency > 0
+        if run.options.overlap and not waits:
+            await asyncio.sleep(HEAD_START_S)
+        model = await in_thread(lambda: self._model)
+        count = CHAINS if run.options.overlap else 1
+        await race(*(self._run_chain(model, index % 2 == 1) for index in range(count)))
+
+    async def _run_chain(self, model: DualRail, from_oracle: bool) -> None:
+        """Shrink a start until nothing shrinks, then begin again, after a rest if it was in vain."""
+        rest_s = SLICE_S
+        while True:
+            record = self._best.size
+            cube = await (
+                self._fresh_prime() if from_oracle else self._anneal(model, shrinking=False)
+            )
+            while cube is not None:
+                shrunk = await self._anneal(model.freeze(self._widened(cube)), shrinking=True)
+                if shrunk is None or self._problem.size(shrunk) >= self._problem.size(cube):
+                    break
+                cube = shrunk
+            rest_s = SLICE_S if self._best.size < record else min(4 * rest_s, MAX_REST_S)
+            await asyncio.sleep(rest_s)
+
+    async def _fresh_prime(self) -> Ints | None:
+        model = await self._oracle.call("fresh_model")
+        return None if model is None else await self._accept(model, "oracle")
+
+    def _widened(self, cube: Ints) -> Ints:
+        """A random model around a prime cube, in which a shorter one may lie."""
+        free = np.setdiff1d(self._problem.relevant, np.abs(cube))
+        return np.concatenate([cube, free * self._rng.choice([-1, 1], len(free))])
+
+    async def _find_model(self) -> None:
+        best = self._best
+        while best.cube is None and not best.unsatisfiable:
+            model, satisfiable = await self._oracle.call("look_for_model")
+            if model is not None:
+                best.offer(model, "oracle")
+            elif not satisfiable and self._problem.within is not None:
+                raise InputError("the model to shrink does not satisfy the formula")
+            best.unsatisfiable = not satisfiable
+
+    async def _anneal(self, model: DualRail, *, shrinking: bool) -> Ints | None:
+        """The best implicant that comes of one request, already offered."""
+        if not self._run.options.overlap:
+            self._may_reason.clear()
+        proposal = await self._schedule.propose(self._run, model, shrinking=shrinking)
+        self._may_reason.set()
+        if proposal is None:
+            return None
+        self._certified += proposal.certified
+        concurrent = self._settings.strategy == "auto"
+        cube: Ints | None = await self._oracle.call("repair", proposal.cubes, concurrent)
+        if cube is not None and concurrent:
+            return await self._accept(cube, proposal.backend)
+        if cube is not None:
+            self._best.offer(cube, proposal.backend)
+        return cube
+
+    async def _accept(self, cube: Ints, source: str) -> Ints:
+        """Offer an implicant, and return a prime one inside it."""
+        if self._problem.has_hidden:  # Then making it prime takes SAT calls, and may take long.
+            self._best.offer(cube, source)
+        prime: Ints = await self._primer.call("make_prime", cube)
+        self._best.offer(prime, source, prime=True)
+        return prime
+
+    def _spawn(self, actor: str, name: str, *args: Any) -> Handle:
+        # A large formula is slow to send, and only entailment needs more than its clauses.
+        problem = (
+            replace(self._problem, formula=None) if self._best.needs_witness else self._problem
+        )
+        seed = self._run.next_seed()
+        return self._run.spawn(f"actors.implicants.{actor}", problem, seed, *args, name=name)
+
+    @cached_property
+    def _model(self) -> DualRail:
+        return DualRail.of(self._problem, self._schedule.weights)
+
+    def result(self) -> ImplicantResult:
+        return replace(self._best.result(), stats={"certified_samples": self._certified})
+
+    def fingerprint(self) -> str:
+        return f"{self._problem.fingerprint()}-{self._settings.notion}"
+
+    def snapshot(self) -> dict[str, Any]:
+        return self._best.snapshot()
+
+    def restore(self, snapshot: dict[str, Any]) -> None:
+        self._best.restore(snapshot)

@@ -13,8 +13,8 @@ from actors.theory.cells import blocking_clause, cell_of_model, literals_of
 from actors.theory.reports import Conquest
 from encoders.arrays import Ints
 from encoders.problems.qsat import Qsat
-from encoders.qsat_proofs.certificates import Box, Lemma
-from encoders.qsat_proofs.cover import require_no_gap
+from encoders.qsat_proofs.certificates import Box, Cover, Lemma
+from encoders.qsat_proofs.cover import check_cover, require_no_gap
 
 if TYPE_CHECKING:
     from actors.theory.solver import TheorySolver
@@ -37,7 +37,7 @@ class CubeSolver:
 
     def prepare(self) -> None:
         """Load the compiled theory now, unless the clauses alone may decide the instance."""
-        if not all(constraint.is_classical for constraint in self._instance.constraints):
+        if not self._instance.is_classical:
             self._theory.sweep((), budget=1)
 
     def conquer(self, cubes: list[Box], clauses: list[list[int]], seconds: float) -> Conquest:
@@ -60,8 +60,11 @@ class CubeSolver:
                 self._refute_model(done)
         return done
 
-    def confirm_cover(self, boxes: list[Box]) -> None:
+    def confirm_boxes(self, boxes: list[Box]) -> None:
         require_no_gap(boxes)
+
+    def confirm_proof(self, cover: Cover) -> None:
+        check_cover(self._instance, cover)
 
     def extent(self, cell: Ints) -> tuple[float, float]:
         return self._theory.extent(cell)

@@ -119,7 +119,8 @@ def examine(table: Table, constraint: int, frames: Floats, blame: Floats, _: Com
     clearance, inward = -math.inf, 0.0
     for edge in range(len(vertices)):
         normal = headings[edge] + math.pi / 2
-        if (distance := (vertices[edge] * _polar(1.0, -normal)).real) > clearance:
+        distance = vertices[edge].real * math.cos(normal) + vertices[edge].imag * math.sin(normal)
+        if distance > clearance:
             clearance, inward = distance, normal
     if clearance > 0:
         direction = round(inward / _TURN * DIRECTIONS) % DIRECTIONS

@@ -34,13 +34,11 @@ class RootCounter:
     def plan(self, tried: list[list[int]], seed: int) -> Subsystem | None:
         """The cheapest untried square subsystem with a further constraint on its qubits."""
         rng, started = np.random.default_rng(seed), time.monotonic()
-        # Projectors on basis states share factors, so their common roots are rarely isolated.
-        usable = [j for j, c in enumerate(self._instance.constraints) if not c.is_classical]
-        supports = [self._instance.constraints[j].support for j in usable]
+        supports = [constraint.support for constraint in self._instance.constraints]
         best: _Candidate | None = None
         seen = set()
         for _ in range(_MAX_DRAWS):
-            circuit = tuple(usable[j] for j in overloaded_set(supports, rng))
+            circuit = tuple(overloaded_set(supports, rng))
             for dropped in circuit if circuit not in seen and len(circuit) <= MAX_QUBITS else ():
                 square = [j for j in circuit if j != dropped]
                 if square not in tried and (candidate := self._price(square)):

@@ -42,7 +42,7 @@ class WitnessSearch:
             witness = Witness(self._embed(basis_state), [])
             check_witness(self._instance, witness)
             return Finding(witness.point, witness)
-        if self._size > MAX_JACOBIAN_ENTRIES or all(c.is_classical for c in self._core.constraints):
+        if self._size > MAX_JACOBIAN_ENTRIES or self._core.is_classical:
             return None
         count = int(np.clip(_BATCH_ENTRIES // self._size, 1, _MAX_STARTS))
         state, energy = self._descend(random_complexes(self._rng, count, self._core.qubits, 2))

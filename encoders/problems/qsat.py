@@ -47,6 +47,10 @@ class Qsat:
     constraints: tuple[Constraint, ...]
     gap: float | None = None
 
+    @cached_property
+    def is_classical(self) -> bool:
+        return all(constraint.is_classical for constraint in self.constraints)
+
     def energy(self, state: Complexes) -> float:
         """`state` has one row (a, b) for each qubit a|0> + b|1>, of any length but zero."""
         unit = normalised(state)[None]

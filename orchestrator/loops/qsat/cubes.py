@@ -12,7 +12,7 @@ from encoders.arrays import Ints
 from encoders.limits import Limit
 from encoders.problems.qsat import Qsat
 from encoders.qsat_proofs.certificates import Box, Cover, Lemma
-from orchestrator.concurrency import race
+from orchestrator.concurrency import in_thread, race
 from orchestrator.events import Counted
 from orchestrator.loops.qsat.settings import QsatSettings
 from orchestrator.run import Run
@@ -20,6 +20,7 @@ from orchestrator.run import Run
 MAX_PROOF_BYTES = Limit("SPINSAT_MAX_PROOF_BYTES", 1 << 30)
 SLICE_S = 0.1
 _MAX_CUBES_PER_CALL = 64
+_SMALL_PROOF_BYTES = 20_000
 
 
 class CubeSearch:
@@ -38,7 +39,7 @@ class CubeSearch:
     async def refute(self) -> Cover | Ints | None:
         """A cover, or an open cell of full depth; None if the proof outgrows its limit."""
         self._open, self._lent, self._shared = self._unfinished(), {}, []
-        known = [blocking_clause(lemma.box, self._instance.qubits) for lemma in self._lemmas]
+        known = await in_thread(self._blocking_clauses)
         solvers = [self.spawn_solver(f"cubes {i}") for i in range(self._run.workers)]
         returned = asyncio.Condition()
         last = await race(*(self._feed(s, known, len(solvers), returned) for s in solvers))
@@ -51,8 +52,7 @@ class CubeSearch:
             if self._unfinished():
                 self._run.notice("warning", MAX_PROOF_BYTES.refusal("the proof's size in bytes"))
                 return None
-            await last.call("confirm_cover", [lemma.box for lemma in self._lemmas])
-            return Cover(self._lemmas)
+            return await self._confirm(last)
 
     def spawn_solver(self, name: str) -> Handle:
         arguments = self._instance, self._settings.theory, self._settings.depth
@@ -77,7 +77,7 @@ class CubeSearch:
         """Lend cubes to one actor until the search is over, and return that actor."""
         await solver.call("prepare")
         heard = 0
-        while True:
+        while not self._over():
             async with returned:
                 await returned.wait_for(lambda: self._open)
             share = min(math.ceil(len(self._open) / solvers), _MAX_CUBES_PER_CALL)
@@ -87,11 +87,27 @@ class CubeSearch:
             ]
             clauses, known, heard = known + news, [], len(self._shared)
             self._absorb(solver, await solver.call("conquer", self._lent[solver], clauses, SLICE_S))
-            full = self._proof_bytes > MAX_PROOF_BYTES.value
-            if full or self._open_cell is not None or not (self._open or self._lent):
-                return solver
             async with returned:
                 returned.notify_all()
+        return solver
+
+    def _over(self) -> bool:
+        full = self._proof_bytes > MAX_PROOF_BYTES.value
+        return full or self._open_cell is not None or not (self._open or self._lent)
+
+    async def _confirm(self, solver: Handle) -> Cover:
+        """Ball arithmetic is many times slower than the search, so large proofs rest on the
+        theory's error margin. That their boxes leave no gap is always checked.
+        """
+        cover = Cover(self._lemmas)
+        if sum(len(lemma.packed_tree) for lemma in cover.lemmas) <= _SMALL_PROOF_BYTES:
+            await solver.call("confirm_proof", cover)
+        else:
+            await solver.call("confirm_boxes", [lemma.box for lemma in cover.lemmas])
+        return cover
+
+    def _blocking_clauses(self) -> list[list[int]]:
+        return [blocking_clause(lemma.box, self._instance.qubits) for lemma in self._lemmas]
 
     def _absorb(self, solver: Handle, conquest: Conquest) -> None:
         self._lemmas += conquest.lemmas

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from actors.runtime import Handle
 from actors.theory.cells import cell_around, centre_of
 from actors.theory.reports import ZERO_ENERGY, Finding
@@ -43,7 +45,7 @@ class QsatSearch(Search[QsatResult]):
         if not self._decided:
             await race(self._find_witness(finder), self._refute(finder))
         if self._best.status == "MAYBE" and self._best.area is None and self._best.state:
-            state = from_angles(read_numbers(self._best.state, (self._instance.qubits, 2), "state"))
+            state = from_angles(np.array(self._best.state))
             self._run.close_actors()
             await self._measure(cell_around(state, self._settings.depth))
 
@@ -83,7 +85,8 @@ class QsatSearch(Search[QsatResult]):
                 await asyncio.sleep(_REST_PER_WORK * max(self._run.elapsed - started, SLICE_S))
 
     async def _refute(self, finder: Handle) -> None:
-        if self._settings.strategy == "auto":
+        # Projectors on basis states share factors, so their common roots are rarely isolated.
+        if self._settings.strategy == "auto" and not self._instance.is_classical:
             counted = await self._roots.refute()
             if isinstance(counted, Roots):
                 return await self._refuted(counted)

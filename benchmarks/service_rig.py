@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import random
 import re
 import secrets
 import shutil
@@ -17,6 +16,8 @@ from pathlib import Path
 
 from actors.runtime.ray_startup import dead_end_proxies
 from benchmarks.common import SPINSAT
+from encoders.formats.dimacs_writer import format_cnf
+from encoders.generators.sat import random_ksat
 from orchestrator.service.client import Client
 
 ROOT = Path(__file__).parent.parent
@@ -67,11 +68,8 @@ def free_port():
 
 
 def random_cnf(variables, clauses, seed):
-    """Random 3-SAT. With many clauses a variable, it is hard as MaxSAT."""
-    rng = random.Random(seed)
-    rows = (rng.sample(range(1, variables + 1), 3) for _ in range(clauses))
-    lines = (" ".join(str(rng.choice((v, -v))) for v in row) + " 0\n" for row in rows)
-    return (f"p cnf {variables} {clauses}\n" + "".join(lines)).encode()
+    """A file of random 3-SAT. With many clauses a variable, it is hard as MaxSAT."""
+    return format_cnf(random_ksat(variables, clauses, 3, seed)).encode()
 
 
 class Service:

@@ -38,9 +38,7 @@ services:
     depends_on: *after-head
     deploy:
       replicas: ${WORKERS:-2}
-    environment:
-      <<: *cluster
-      DWAVE_API_TOKEN:
+    environment: *cluster
 
   service:
     <<: *member

@@ -1,6 +1,5 @@
 """The FastAPI application: access, refusals, health, metrics and the jobs page."""
 
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +33,7 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 
 def create_app(scheduler: Scheduler) -> FastAPI:
     # FastAPI's two documentation pages load scripts from other sites, so only the schema is served.
-    app = FastAPI(title="spinsat", version=version("spinsat"), docs_url=None, redoc_url=None)
+    app = FastAPI(title="spinsat", version="1", docs_url=None, redoc_url=None)
     app.state.scheduler = scheduler
     runtime = scheduler.shared.runtime
 

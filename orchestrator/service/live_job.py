@@ -56,7 +56,6 @@ class LiveJob:
         self.feed = Feed(entries or ())
         self.settled = asyncio.Event()  # It has ended, or the service is stopping.
         self._shared = shared
-        self._checkpoints = _Checkpoints(shared.store.checkpoint_path(record.id))
         self._job: Job[Result] | None = None
         self._result = result
         self._fresh_until = 0.0
@@ -134,7 +133,6 @@ class LiveJob:
             reading = shared.readers.read(submission, path)
             return asyncio.run_coroutine_threadsafe(reading, loop).result()
 
-        self._checkpoints.begin(resumed=self.record.spent_s > 0)
         return Job(
             replace(load_kind(submission.kind), read=read_elsewhere),
             shared.store.problem_path(self.record.id),
@@ -142,13 +140,13 @@ class LiveJob:
             replace(options, runtime=shared.runtime, workers=workers),
             listeners=[self.feed, EventLog(job=self.record.id)],
             pool=shared.pool,
-            checkpoints=self._checkpoints,
+            checkpoints=_Checkpoints(shared.store.checkpoint_path(self.record.id)),
             started=time.monotonic() - self.record.spent_s,
         )
 
     def _take_result(self) -> None:
         # A resumed search knows less than the stored answer until it has loaded its checkpoint.
-        if self._job is None or (self._result is not None and not self._checkpoints.loaded):
+        if self._job is None or (self._result is not None and not self._job.has_search):
             return
         result = self._job.result()
         self._result = result.to_json()
@@ -183,21 +181,14 @@ class _Checkpoints:
     """A job's checkpoint file. The many jobs that end within a moment write none."""
 
     def __init__(self, path: Path) -> None:
-        self.loaded = False
         self._path = path
-        self._worth_saving_at = 0.0
-
-    def begin(self, resumed: bool) -> None:
-        self.loaded = False
-        self._worth_saving_at = time.monotonic() + (0 if resumed else CHECKPOINT_INTERVAL_S / 2)
+        self._worth_saving_at = time.monotonic() + CHECKPOINT_INTERVAL_S / 2
 
     def load(self, kind: str, fingerprint: str) -> dict[str, Any] | None:
         try:
             return read_checkpoint(self._path, kind, fingerprint)
         except InputError:
             return None  # There is none, or none to trust: start again.
-        finally:
-            self.loaded = True
 
     def save(self, kind: str, fingerprint: str, snapshot: dict[str, Any]) -> None:
         if time.monotonic() >= self._worth_saving_at:

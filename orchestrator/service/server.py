@@ -37,11 +37,10 @@ async def serve(settings: ServiceSettings, runtime: RayRuntime, host: str, port:
         store = resources.enter_context(contextlib.closing(JobStore(settings.data)))
         readers = resources.enter_context(contextlib.closing(Readers()))
         resources.enter_context(runtime)
-        AnnealerPool(runtime, settings.annealers, config, 1).close()  # Refuse before Ray starts.
-        if await race(signals.get(), _warm_up(runtime, readers)) is None:
-            return
-        pool = AnnealerPool(runtime, settings.annealers, config, runtime.workers)
+        pool = AnnealerPool(runtime, settings.annealers, config)
         resources.push_async_callback(pool.aclose)
+        if not await race(signals.get(), _warm_up(runtime, readers)):
+            return
         scheduler = Scheduler(Facilities(settings, store, runtime, pool, readers, EventLog(1)))
         await scheduler.recover()
         await _listen(scheduler, listener, signals)

@@ -1,12 +1,12 @@
 """A request's query fields, checked. Nothing here can name a path, a module or a URL."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
 from encoders.errors import UsageError
 from orchestrator.kinds import KINDS, load_kind
@@ -107,4 +107,12 @@ def _remote_type(name: str, annotation: Any) -> Any:
     choices = get_args(annotation) if is_union else (annotation,)
     if all(c in (bool, int, float, NoneType) or get_origin(c) is Literal for c in choices):
         return annotation
-    return str | None if name in _INERT_TEXT_SETTINGS and str in choices else None
+    if name in _INERT_TEXT_SETTINGS and str in choices:
+        return str | None
+    if any(get_origin(c) in (Sequence, Iterable) and get_args(c) == (int,) for c in choices):
+        return Annotated[tuple[int, ...] | None, BeforeValidator(_split_numbers, str)]
+    return None
+
+
+def _split_numbers(text: str) -> list[str]:
+    return text.replace(",", " ").split()

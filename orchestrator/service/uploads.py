@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from actors.runtime import ActorDiedError, ActorError
 from actors.runtime.local import LocalRuntime
 from encoders.errors import InputError
-from encoders.formats.source import Document, read_bytes
+from encoders.formats.source import Document
 from encoders.limits import MAX_BYTES
 from orchestrator.concurrency import in_thread
 from orchestrator.kinds import KINDS, load_kind
@@ -76,12 +76,11 @@ class ProblemReader:
             return load_kind(kind).read(Document(name, path.read_bytes()), settings)
 
     def check(self, kind: str, settings: Any, name: str, path: Path) -> list[str]:
-        document = read_bytes(Document(name, path.read_bytes()))
-        if not document.data:
-            raise InputError("it is empty; send the problem file as the request's body", name)
+        data = path.read_bytes()
         with warnings.catch_warnings(record=True, action="always") as caught:
-            load_kind(kind).read(document, settings)
-        return [str(warning.message) for warning in caught]
+            load_kind(kind).read(Document(name, data), settings)
+        empty = [] if data else ["the request's body, which is the problem file, is empty"]
+        return [str(warning.message) for warning in caught] + empty
 
 
 class Readers:

@@ -37,7 +37,9 @@ class _Reader:
             self._define(2 * i + 2 if self._binary else self._numbers(1, "an input")[0])
             for i in range(num_inputs)
         ]
-        outputs = [(self._numbers(1, "an output")[0], self._line) for _ in range(num_outputs + num_bad)]
+        outputs = [
+            (self._numbers(1, "an output")[0], self._line) for _ in range(num_outputs + num_bad)
+        ]
         gates = dict(self._gate(2 * (num_inputs + i + 1)) for i in range(num_gates))
         uses = ((literal, self._definitions[node]) for node in gates for literal in gates[node])
         for literal, line in (*outputs, *uses):

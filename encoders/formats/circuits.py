@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from encoders.errors import InputError
 from encoders.formats.aiger import is_ascii_aiger, is_binary_aiger, parse_aiger
 from encoders.formats.bench import is_bench, parse_bench
 from encoders.formats.dimacs import read_cnf, read_wcnf
@@ -15,7 +16,7 @@ from encoders.problems.wcnf import Wcnf
 
 def read_clauses_or_circuit(source: Any) -> Cnf | Wcnf | Circuit:
     """CNF, WCNF, AIGER, .bench or a Boolean formula; also PySAT's CNF and WCNF."""
-    if isinstance(source, Circuit):
+    if isinstance(source, Cnf | Wcnf | Circuit):
         return source
     if hasattr(source, "soft"):
         return read_wcnf(source)
@@ -31,6 +32,14 @@ def read_clauses_or_circuit(source: Any) -> Cnf | Wcnf | Circuit:
     if is_formula(document):
         return Circuit.from_formula(parse_formula(document))
     return read_wcnf(document) if _is_weighted(document) else read_cnf(document)
+
+
+def read_circuit(source: Any) -> Circuit:
+    if not isinstance(problem := read_clauses_or_circuit(source), Circuit):
+        raise InputError(
+            "this is DIMACS, not a circuit; use sat or maxsat with --encoding hardware"
+        )
+    return problem
 
 
 def _is_weighted(document: Document) -> bool:

@@ -99,7 +99,10 @@ def _make_dissimilar(
     for _ in range(_SWAPS_PER_VARIABLE * blocks.size):
         if not total:
             return
-        rows, columns = rng.integers(len(blocks), size=2), rng.integers(2, size=2) + rng.choice([0, 2])
+        rows, columns = (
+            rng.integers(len(blocks), size=2),
+            rng.integers(2, size=2) + rng.choice([0, 2]),
+        )
         before = repeats(rows)
         blocks[rows, columns] = blocks[rows[::-1], columns[::-1]]
         if (change := repeats(rows) - before) > 0:

@@ -19,7 +19,9 @@ def catalogue() -> dict[tuple[Table, bool], str]:
     names: dict[tuple[Table, bool], str] = {}
     for exact, functions in ((False, _hard()), (True, _soft())):
         for name, table in functions:
-            if all(cofactor(table, i, False) != cofactor(table, i, True) for i in range(arity(table))):
+            if all(
+                cofactor(table, i, False) != cofactor(table, i, True) for i in range(arity(table))
+            ):
                 names.setdefault((canonical(table)[0], exact), name)
     return names
 
@@ -37,7 +39,10 @@ def _hard() -> Iterator[tuple[str, Table]]:
     yield "full adder", tabulate(5, lambda a, b, c, s, k: a + b + c == s + 2 * k)
     yield "two clauses, no literal opposed", tabulate(4, lambda a, b, c, d: a | b | c & d)
     yield "two clauses, one literal opposed", tabulate(4, lambda a, b, c, d: a | (c if b else d))
-    yield "two clauses, two literals opposed", tabulate(4, lambda a, b, c, d: a ^ b | (c if a else d))
+    yield (
+        "two clauses, two literals opposed",
+        tabulate(4, lambda a, b, c, d: a ^ b | (c if a else d)),
+    )
     for code, outputs in enumerate(map(tuple, bit_rows(8).tolist())):
         yield f"3-input gate {code:#04x}", outputs + tuple(1 - y for y in outputs)
     for width in (2, 3):

@@ -13,7 +13,7 @@ from encoders.hardware.layout import lay_out
 from encoders.hardware.library import GateLibrary
 from encoders.hardware.lowering import Problem, lower
 from encoders.hardware.model import CompiledModel, DoesNotFitError, Gate, Layout
-from encoders.hardware.penalty import CHAIN_GAP, MAX_COUPLING, Edge, Penalty
+from encoders.hardware.penalty import CHAIN_GAP, MAX_COUPLING, Edge, Penalty, ordered
 from encoders.hardware.tables import canonical
 from encoders.hardware.topology import Chip, Topology, perfect_chip
 from encoders.problems.circuit import Circuit
@@ -66,7 +66,9 @@ def compile_problem(
 def check_layout(layout: Layout, chip: Chip) -> None:
     """Check what Property 4 needs: disjoint gates, on the chip, joined by disjoint trees."""
     in_use = [qubit for tree in layout.chains.values() for qubit in tree]
-    couplers = [(q, up) for tree in layout.chains.values() for q, up in tree.items() if up is not None]
+    couplers = [
+        (q, up) for tree in layout.chains.values() for q, up in tree.items() if up is not None
+    ]
     for tree in layout.chains.values():
         qubits = tuple(tree)
         if any(tree[qubit] not in qubits[:i] for i, qubit in enumerate(qubits) if i):
@@ -91,18 +93,32 @@ def warm_up() -> None:
 
 def _refuse_if_far_too_large(problem: Problem, chip: Chip) -> None:
     if isinstance(problem, Circuit):
-        sizes = [(len(problem.inputs), "inputs", 1), (len(problem.gates), "AND gates", _MAX_AND_GATES_PER_QUBIT)]
+        sizes = [
+            (len(problem.inputs), "inputs", 1),
+            (len(problem.gates), "AND gates", _MAX_AND_GATES_PER_QUBIT),
+        ]
     else:
-        clauses = len(problem.clauses) if isinstance(problem, Cnf) else len(problem.hard) + len(problem.soft)
-        sizes = [(problem.num_variables, "variables", 1), (clauses, "clauses", _MAX_CLAUSES_PER_QUBIT)]
+        clauses = (
+            len(problem.clauses)
+            if isinstance(problem, Cnf)
+            else len(problem.hard) + len(problem.soft)
+        )
+        sizes = [
+            (problem.num_variables, "variables", 1),
+            (clauses, "clauses", _MAX_CLAUSES_PER_QUBIT),
+        ]
     if any(count > per_qubit * chip.working.sum() for count, _, per_qubit in sizes):
-        raise DoesNotFitError.on(chip, "it has " + " and ".join(f"{n:,} {noun}" for n, noun, _ in sizes))
+        raise DoesNotFitError.on(
+            chip, "it has " + " and ".join(f"{n:,} {noun}" for n, noun, _ in sizes)
+        )
 
 
 def _gate(constraint: Constraint, library: GateLibrary) -> Gate:
     penalty, turn = library.find(constraint.table, constraint.soft), canonical(constraint.table)[1]
     assert penalty is not None, "lowering leaves only constraints that have a gate"
-    literals = (sign * constraint.variables[i] for i, sign in zip(turn.order, turn.signs, strict=True))
+    literals = (
+        sign * constraint.variables[i] for i, sign in zip(turn.order, turn.signs, strict=True)
+    )
     return Gate(penalty, tuple(literals), constraint.weight)
 
 
@@ -129,7 +145,9 @@ def _most_a_break_saves(layout: Layout, gates: list[Gate]) -> int:
 
     if any(gate.weight is None for gate in gates):
         return sum(map(stake, gates))
-    below = Counter({qubit: stake(placed.gate) for placed in layout.gates for qubit in placed.qubits})
+    below = Counter(
+        {qubit: stake(placed.gate) for placed in layout.gates for qubit in placed.qubits}
+    )
     most = 0
     for tree in layout.chains.values():
         total = sum(below[qubit] for qubit in tree)
@@ -149,16 +167,17 @@ def _add_up(
         for qubit, parent in tree.items():
             linear[qubit] = Fraction(0)
             if parent is not None:
-                quadratic[min(qubit, parent), max(qubit, parent)] = Fraction(-MAX_COUPLING)
+                quadratic[ordered(qubit, parent)] = Fraction(-MAX_COUPLING)
                 offset += MAX_COUPLING
     for placed in layout.gates:
         gate, qubits, penalty = placed.gate, placed.qubits, placed.gate.penalty
         factor = 1 if gate.weight is None else energy_per_cost * gate.weight / penalty.gap
-        signs = [1 if x > 0 else -1 for x in gate.literals] + [1] * (penalty.size - len(gate.literals))
+        signs = [1 if x > 0 else -1 for x in gate.literals] + [1] * (
+            penalty.size - len(gate.literals)
+        )
         offset += factor * penalty.offset
         for qubit, sign, bias in zip(qubits, signs, penalty.biases, strict=True):
             linear[qubit] = factor * sign * bias
         for (a, b), coupling in penalty.couplings.items():
-            edge = min(qubits[a], qubits[b]), max(qubits[a], qubits[b])
-            quadratic[edge] = factor * signs[a] * signs[b] * coupling
+            quadratic[ordered(qubits[a], qubits[b])] = factor * signs[a] * signs[b] * coupling
     return offset, linear, quadratic

@@ -7,7 +7,6 @@ from encoders.arrays import Floats, Ints
 from encoders.hardware.routing import Design, Fabric, State, attach, connect, occupy, prune, search
 from encoders.hardware.topology import CELL_SIZE
 
-_REACH = 3.0  # how much dearer than now, in qubits, a gate's move may make one of its chains
 _DETOUR = 2.0  # for a chain whose way into a cell the gate itself blocks
 
 
@@ -30,7 +29,7 @@ def _lift(fabric: Fabric, design: Design, state: State, gate: int) -> None:
             state.steps[spin] = -1
             continue
         state.wanted[old[spin]] = old[spin] >= 0
-        search(fabric, state, net, spin, np.float64(_REACH))
+        search(fabric, state, net, spin, fabric.reach)
         state.wanted[old[spin]] = False
         for pin in design.pins[design.pin_starts[net] : design.pin_starts[net + 1]]:
             # Two gates on one qubit could add up to a bias that is out of range.

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -17,10 +16,10 @@ from scipy.sparse.csgraph import connected_components
 
 from encoders.arrays import Floats, Ints, offsets
 from encoders.hardware.constraints import MAX_WIDTH
+from encoders.hardware.gate_moves import move_gate
 from encoders.hardware.model import DoesNotFitError, Gate, Layout, PlacedGate
 from encoders.hardware.placement import place
 from encoders.hardware.routing import Design, Fabric, State, reroute
-from encoders.hardware.gate_moves import move_gate
 from encoders.hardware.sites import poses, working_parts
 from encoders.hardware.topology import CELL_SIZE, Chip
 
@@ -29,6 +28,8 @@ _HOPELESS_FILL = 1.3
 _FIRST_PRESSURE, _PRESSURE_GROWTH, _MAX_PRESSURE = 0.5, 1.05, 20.0
 _HISTORY_STEP = 0.2
 _HISTORY_DECAY = 0.98
+_NOISE = 1.0
+_REACH = 18.0  # in qubits, times the degree: on a dense chip, a short search sees enough
 _PATIENCE = 60  # rounds without progress
 _POLISHING_ROUNDS = 100
 
@@ -124,21 +125,24 @@ class _Board:
             options = poses(gate.penalty, self._chip.topology.cell)
             form = options.forms[state.poses[index] - self._design.pose_ranges[index, 0]]
             qubits = tuple(state.qubits[index, : gate.penalty.size].tolist())
-            placed.append(PlacedGate(Gate(options.penalties[form], gate.literals, gate.weight), qubits))
+            placed.append(
+                PlacedGate(Gate(options.penalties[form], gate.literals, gate.weight), qubits)
+            )
         for net, variable in enumerate(self._variables):
             size = state.tree_sizes[net]
             tree, parents = state.trees[net, :size].tolist(), state.parents[net, :size].tolist()
             chains[variable] = dict(zip(tree, [None, *parents[1:]], strict=True))
         return Layout(placed, chains)
 
-_NOISE = 1.0
 
 def _largest_component(chip: Chip) -> Chip:
     """No chain can reach the qubits that dead ones have cut off."""
     size = len(chip.working)
     graph = coo_array((np.ones(len(chip.couplers)), chip.couplers.T), shape=(size, size))
     labels = connected_components(graph, directed=False)[1]
-    return chip.without(np.flatnonzero(labels != np.bincount(labels, chip.working).argmax()).tolist())
+    return chip.without(
+        np.flatnonzero(labels != np.bincount(labels, chip.working).argmax()).tolist()
+    )
 
 
 def _grouped(keys: Ints, values: Ints, count: int) -> tuple[Ints, Ints]:
@@ -153,7 +157,9 @@ def _stacked(tables: list[Ints]) -> Ints:
 def _fabric(chip: Chip) -> Fabric:
     ends = chip.couplers.astype(np.int64)
     starts, neighbours = _grouped(ends.ravel(), ends[:, ::-1].ravel(), len(chip.working))
-    return Fabric(starts, neighbours, chip.cells, working_parts(chip))
+    reach = _REACH / max(1.0, float(np.diff(starts).max()))
+    graph = starts.astype(np.uint32), neighbours.astype(np.uint32)
+    return Fabric(*graph, chip.cells, working_parts(chip), reach)
 
 
 def _design(gates: Sequence[Gate], variables: list[int], cell: str) -> Design:

@@ -36,6 +36,14 @@ class Entry:
     exact: bool
     penalty: Penalty | None
 
+    def to_dict(self) -> dict[str, Any]:
+        stored: dict[str, Any] = {"name": self.name, "table": self.table, "exact": self.exact}
+        if penalty := self.penalty:
+            stored["gap"], stored["offset"] = str(penalty.gap), str(penalty.offset)
+            stored["biases"] = [str(bias) for bias in penalty.biases]
+            stored["couplings"] = [[*edge, str(j)] for edge, j in penalty.couplings.items()]
+        return stored
+
 
 def target_gap(exact: bool) -> Fraction:
     """A hard gate must be as firm as a chain. Soft gates are scaled down in any case."""
@@ -73,7 +81,9 @@ class GateLibrary:
             self._load(self._path(key))
         return key in self._entries
 
-    def extend(self, table: Table, exact: bool, name: str = "on demand", thorough: bool = False) -> Entry:
+    def extend(
+        self, table: Table, exact: bool, name: str = "on demand", thorough: bool = False
+    ) -> Entry:
         """Synthesise the class's gate, unless there is one already."""
         key = canonical(table)[0], exact
         if not self.knows(*key) or self._entries[key].penalty is None:
@@ -104,7 +114,7 @@ def cache_folder() -> Path:
 
 
 def format_library(cell: str, entries: Iterable[Entry]) -> str:
-    lines = ",\n".join(json.dumps(_stored(entry)) for entry in entries)
+    lines = ",\n".join(json.dumps(entry.to_dict()) for entry in entries)
     return f'{{"version": {VERSION}, "cell": "{cell}", "gates": [\n{lines}\n]}}\n'
 
 
@@ -122,15 +132,6 @@ def read_library(path: Path, cell: str) -> list[Entry]:
 @cache
 def _shipped(cell: str) -> dict[Key, Entry]:
     return {(e.table, e.exact): e for e in read_library(SHIPPED / f"{cell}.json", cell)}
-
-
-def _stored(entry: Entry) -> dict[str, Any]:
-    stored: dict[str, Any] = {"name": entry.name, "table": entry.table, "exact": entry.exact}
-    if penalty := entry.penalty:
-        stored["gap"], stored["offset"] = str(penalty.gap), str(penalty.offset)
-        stored["biases"] = [str(bias) for bias in penalty.biases]
-        stored["couplings"] = [[*edge, str(weight)] for edge, weight in penalty.couplings.items()]
-    return stored
 
 
 def _entry(stored: dict[str, Any], cell: str) -> Entry:

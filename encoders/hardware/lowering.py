@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from encoders.errors import UsageError
 from encoders.hardware.constraints import MAX_WIDTH, Constraint, Netlist
 from encoders.hardware.library import GateLibrary
 from encoders.hardware.mapping import map_to_gates, simplify
 from encoders.hardware.recognition import qubit_cost, recognise
 from encoders.hardware.tables import clause_table
-from encoders.problems.circuit import FORMULA_OUTPUT, Circuit
+from encoders.problems.circuit import FALSE, TRUE, Circuit
 from encoders.problems.clauses import Clauses
 from encoders.problems.cnf import Cnf
 from encoders.problems.wcnf import Wcnf
@@ -35,12 +34,7 @@ def lower(problem: Problem, library: GateLibrary, pins: Mapping[str, bool]) -> N
 
 def _to_gates(netlist: Netlist, library: GateLibrary, pins: Mapping[str, bool]) -> Netlist:
     names = netlist.names
-    if unknown := [name for name in pins if name not in names]:
-        known = ", ".join(list(names)[:8]) + (", ..." if len(names) > 8 else "")
-        raise UsageError(f"cannot pin {unknown[0]!r}: the names are {known}")
     netlist.add(Constraint.clause([names[n] if pins[n] else -names[n]]) for n in pins)
-    if FORMULA_OUTPUT in names:
-        netlist.add([Constraint.clause([names.pop(FORMULA_OUTPUT)])])
     netlist.propagate()
     recognise(netlist, library)
     constraints, netlist.constraints = netlist.constraints, []
@@ -85,6 +79,10 @@ def _from_circuit(circuit: Circuit, library: GateLibrary) -> Netlist:
     names = {name: node for node, name in enumerate(circuit.inputs, 1)}
     netlist = Netlist(len(names) + len(circuit.gates), names)
     constraints, taken, inverted = map_to_gates(circuit, library), set(names.values()), set()
+    if circuit.required > TRUE:
+        node, negated = divmod(circuit.required, 2)
+        constraints.append(Constraint.clause([-node if negated else node]))
+    netlist.contradictory = circuit.required == FALSE
     for name, literal in circuit.outputs.items():
         node, negated = divmod(literal, 2)
         if name in names:  # an input that is also listed as an output

@@ -38,23 +38,29 @@ def simplify(circuit: Circuit) -> Circuit:
     signals = [aig.get_constant(False), *(aig.create_pi() for _ in circuit.inputs)]
     for a, b in circuit.gates:
         signals.append(aig.create_and(signals[a >> 1] ^ bool(a & 1), signals[b >> 1] ^ bool(b & 1)))
-    for literal in circuit.outputs.values():
+    for literal in circuit.roots:
         aig.create_po(signals[literal >> 1] ^ bool(literal & 1))
-    steps = (algorithms.aig_resubstitution, algorithms.sop_refactoring, algorithms.aig_cut_rewriting)
+    steps = (
+        algorithms.aig_resubstitution,
+        algorithms.sop_refactoring,
+        algorithms.aig_cut_rewriting,
+    )
     for step in steps * _REWRITING_ROUNDS:
         rewritten = step(aig)
         if rewritten is not None and rewritten.num_gates <= aig.num_gates:
             aig = algorithms.cleanup_dangling(rewritten)
     aig = algorithms.cleanup_dangling(aig)  # Numbers the nodes in topological order.
     gates = tuple((a.data, b.data) for a, b in map(aig.fanins, aig.gates()))
-    outputs = dict(zip(circuit.outputs, (signal.data for signal in aig.pos()), strict=True))
-    return Circuit(circuit.inputs, gates, outputs)
+    *outputs, required = (signal.data for signal in aig.pos())
+    return Circuit(
+        circuit.inputs, gates, dict(zip(circuit.outputs, outputs, strict=True)), required
+    )
 
 
 def map_to_gates(circuit: Circuit, library: GateLibrary) -> list[Constraint]:
-    """Constraints that define every output's node. Node i of the circuit is variable i."""
+    """Constraints that define every root's node. Node i of the circuit is variable i."""
     mapper = _Mapper(circuit, library)
-    for literal in circuit.outputs.values():
+    for literal in circuit.roots:
         mapper.use(literal >> 1, 1)
     for _ in range(2):
         mapper.recover_qubits()
@@ -69,7 +75,7 @@ class _Mapper:
         self.chosen: dict[int, _Match] = {}
         self.users: Counter[int] = Counter()
         self._matches: dict[int, list[_Match]] = {}
-        literals = [*(literal for gate in circuit.gates for literal in gate), *circuit.outputs.values()]
+        literals = [*(literal for gate in circuit.gates for literal in gate), *circuit.roots]
         fanouts = Counter(literal >> 1 for literal in literals)
         cuts = [[_Cut((), (0,))], *([_own_cut(i + 1)] for i in range(len(circuit.inputs)))]
         flow = [0.0] * len(cuts)
@@ -127,7 +133,9 @@ def _merge_cuts(left: list[_Cut], not_left: int, right: list[_Cut], not_right: i
     for a, b in product(left, right):
         leaves = tuple(sorted({*a.leaves, *b.leaves}))
         if len(leaves) < MAX_WIDTH and leaves not in merged:
-            sides = (widen(c.values, tuple(map(leaves.index, c.leaves)), len(leaves)) for c in (a, b))
+            sides = (
+                widen(c.values, tuple(map(leaves.index, c.leaves)), len(leaves)) for c in (a, b)
+            )
             values = tuple((x ^ not_left) & (y ^ not_right) for x, y in zip(*sides, strict=True))
             merged[leaves] = _Cut(leaves, values)
     return list(merged.values())

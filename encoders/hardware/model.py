@@ -10,8 +10,8 @@ import numpy as np
 
 from encoders.arrays import Bools, Ints, offsets
 from encoders.errors import SpinsatError
-from encoders.hardware.penalty import Edge, Penalty
-from encoders.hardware.topology import Chip
+from encoders.hardware.penalty import Edge, Penalty, ordered
+from encoders.hardware.topology import Chip, Topology
 from encoders.qubo.model import Qubo, QuboBuilder
 
 
@@ -110,10 +110,52 @@ class CompiledModel(IsingModel):
     def longest_chain(self) -> int:
         return max(map(len, self.layout.chains.values()), default=0)
 
-    def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {
-            "qubits": len(self.linear),
+    @property
+    def beta_range(self) -> tuple[float, float]:
+        """For simulated annealing: from where chains are molten to where the gap is frozen."""
+        return 0.3, 8 / self.gap
+
+    def summary(self) -> dict[str, Any]:
+        scale = {} if self.energy_per_cost is None else {"energy_per_cost": self.energy_per_cost}
+        return {
+            "topology": self.topology,
             "gates": len(self.layout.gates),
+            "qubits": len(self.linear),
             "longest_chain": self.longest_chain,
-            "energy_per_cost": self.energy_per_cost,
+            "gap": self.gap,
+            **scale,
         }
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.summary() | super().to_dict()
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedPenalty(IsingModel):
+    """`penalty` is the same model in rationals. If `optimal`, the piece allows no larger gap."""
+
+    penalty: Penalty
+    optimal: bool
+
+    @classmethod
+    def of(
+        cls, penalty: Penalty, qubits: tuple[int, ...], topology: Topology, optimal: bool
+    ) -> PlacedPenalty:
+        return cls(
+            topology=str(topology),
+            gap=float(penalty.gap),
+            offset=float(penalty.offset),
+            linear=dict(zip(qubits, map(float, penalty.biases), strict=True)),
+            quadratic={
+                ordered(qubits[a], qubits[b]): float(coupling)
+                for (a, b), coupling in penalty.couplings.items()
+            },
+            chains={str(i + 1): [qubits[i]] for i in range(penalty.num_variables)},
+            penalty=penalty,
+            optimal=optimal,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        ancillas = list(self.linear)[self.penalty.num_variables :]
+        claims = {"exact": self.penalty.exact, "optimal": self.optimal}
+        return super().to_dict() | {"ancillas": ancillas} | claims

@@ -49,7 +49,9 @@ class GapProblem:
         self._roots = self._eliminate()
         self._assertions = [*self._ranges(), *self._energies(), *self._message_bounds()]
 
-    def maximise(self, floor: Fraction, effort: int, *, reach: bool = False, seconds: float = 1e6) -> Attempt:
+    def maximise(
+        self, floor: Fraction, effort: int, *, reach: bool = False, seconds: float = 1e6
+    ) -> Attempt:
         """Find the largest gap above `floor`, or with `reach`, at or above it.
 
         `effort` counts z3's own steps, so that results do not depend on the machine.
@@ -84,7 +86,9 @@ class GapProblem:
 
         biases = tuple(value(_bias(spin)) for spin in range(self._size))
         couplings = {edge: weight for edge in self._edges if (weight := value(_coupling(edge)))}
-        penalty = Penalty(self._table, self._exact, value("gap"), value("offset"), biases, couplings)
+        penalty = Penalty(
+            self._table, self._exact, value("gap"), value("offset"), biases, couplings
+        )
         penalty.verify()
         return penalty
 

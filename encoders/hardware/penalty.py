@@ -18,6 +18,10 @@ CHAIN_GAP = 2 * MAX_COUPLING
 Edge = tuple[int, int]
 
 
+def ordered(a: int, b: int) -> Edge:
+    return min(a, b), max(a, b)
+
+
 @dataclass(frozen=True, eq=False)
 class Penalty:
     """An Ising model on spins 0, 1, ...: first the table's variables, then the ancillas.
@@ -60,7 +64,7 @@ class Penalty:
         # Integers over one denominator are exact; Python's own take over where 64 bits are few.
         small = sum(map(abs, terms)) * denominator < 1 << 62
         dtype = np.int64 if small else object
-        couplings = {(min(e), max(e)): int(c * denominator) for e, c in self.couplings.items()}
+        couplings = {ordered(*e): int(c * denominator) for e, c in self.couplings.items()}
         energies = np.array([int(self.offset * denominator)], dtype)
         for spin, bias in enumerate(self.biases):
             field = np.array([int(bias * denominator)], dtype)

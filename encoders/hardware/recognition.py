@@ -106,7 +106,9 @@ class _Cover:
                 table = combine(parts)[0].table
                 if qubit_cost(self._library, table, self._soft) is None:
                     counts[canonical(table)[0], self._soft] += len(parts) - 1
-        return Counter({k: n for k, n in counts.items() if n >= (2 if arity(k[0]) < MAX_WIDTH else 8)})
+        return Counter(
+            {k: n for k, n in counts.items() if n >= (2 if arity(k[0]) < MAX_WIDTH else 8)}
+        )
 
     def _add(self, constraint: Constraint) -> None:
         index = len(self._history)

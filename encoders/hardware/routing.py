@@ -9,17 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from encoders.arrays import Bools, Floats, Ints
 
+Indices = NDArray[np.uint32]  # Unsigned, which spares the inner loop a check for wrap-around.
 _QUBIT_BITS = 20
 
 
 class Fabric(NamedTuple):
-    starts: Ints  # the neighbours of q are neighbours[starts[q]:starts[q + 1]]
-    neighbours: Ints
+    starts: Indices  # the neighbours of q are neighbours[starts[q]:starts[q + 1]]
+    neighbours: Indices
     cells: Ints
     working_parts: Ints
+    reach: float  # how much dearer than now a gate's move may make one of its chains
 
 
 class Design(NamedTuple):
@@ -72,7 +75,12 @@ def search(fabric: Fabric, state: State, net: int, row: int, slack: float) -> in
     Prices are on qubits and not on couplers, so the first path to reach a qubit is the best.
     """
     distances, steps = state.distances[row], state.steps[row]
-    starts, neighbours, prices, wanted = fabric.starts, fabric.neighbours, state.prices, state.wanted
+    starts, neighbours, prices, wanted = (
+        fabric.starts,
+        fabric.neighbours,
+        state.prices,
+        state.wanted,
+    )
     distances[:] = np.inf
     heap = [np.int64(qubit) for qubit in state.trees[net, : state.tree_sizes[net]]]
     heapq.heapify(heap)
@@ -91,7 +99,7 @@ def search(fabric: Fabric, state: State, net: int, row: int, slack: float) -> in
                 distances[other], steps[other] = distances[qubit] + prices[other], qubit
                 heapq.heappush(heap, np.int64(64 * distances[other]) << _QUBIT_BITS | other)
                 if wanted[other] and nearest < 0:
-                    nearest, limit = other, distances[other] + slack
+                    nearest, limit = np.int64(other), distances[other] + slack
                     if slack == 0:
                         return nearest
     return nearest

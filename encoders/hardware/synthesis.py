@@ -101,9 +101,13 @@ def _placements(table: Table, shapes: list[nx.Graph]) -> Iterator[tuple[int, ...
     function cannot tell apart, turn one into the other.
     """
     width = arity(table)
-    roles = [next(j for j in range(i + 1) if j == i or swappable(table, i, j)) for i in range(width)]
+    roles = [
+        next(j for j in range(i + 1) if j == i or swappable(table, i, j)) for i in range(width)
+    ]
 
-    def extend(shape: nx.Graph, chosen: tuple[int, ...], seen: _Classes) -> Iterator[tuple[int, ...]]:
+    def extend(
+        shape: nx.Graph, chosen: tuple[int, ...], seen: _Classes
+    ) -> Iterator[tuple[int, ...]]:
         free = sorted(set(shape) - set(chosen))
         if len(chosen) == width:
             yield (*chosen, *free)

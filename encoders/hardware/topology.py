@@ -17,7 +17,7 @@ import numpy as np
 
 from encoders.arrays import Bools, Floats, Ints
 from encoders.errors import UsageError
-from encoders.hardware.penalty import Edge
+from encoders.hardware.penalty import Edge, ordered
 from encoders.limits import Limit
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ CELL_EDGES: dict[str, tuple[Edge, ...]] = {
     "pegasus": (*_CROSSINGS, (0, 1), (2, 3), (4, 5), (6, 7)),
 }
 DEFAULT_SIZES = {"chimera": 16, "pegasus": 16, "zephyr": 12}
+DEFAULT_TOPOLOGY = "pegasus:16"
 MAX_CHIP_SIZE = Limit("SPINSAT_MAX_CHIP_SIZE", 64)
 
 
@@ -85,7 +86,7 @@ class Chip:
         return frozenset((a, b) for a, b in self.couplers.tolist())
 
     def coupled(self, a: int, b: int) -> bool:
-        return (min(a, b), max(a, b)) in self.coupler_set
+        return ordered(a, b) in self.coupler_set
 
     def without(self, qubits: Iterable[int] = (), couplers: Iterable[Edge] = ()) -> Chip:
         """The same chip with more qubits and couplers dead."""
@@ -94,7 +95,7 @@ class Chip:
             if not 0 <= qubit < len(working):
                 raise UsageError(f"{self.topology} has no qubit {qubit}")
             working[qubit] = False
-        dead = {(min(pair), max(pair)) for pair in couplers}
+        dead = {ordered(*pair) for pair in couplers}
         kept = working[self.couplers].all(axis=1)
         if dead:
             kept &= [(a, b) not in dead for a, b in self.couplers.tolist()]
@@ -102,7 +103,7 @@ class Chip:
 
     def restricted_to(self, qubits: Iterable[int], couplers: Iterable[Edge]) -> Chip:
         """The part of the chip that a solver lists as working."""
-        alive = {(min(pair), max(pair)) for pair in couplers}
+        alive = {ordered(*pair) for pair in couplers}
         return self.without(set(range(len(self.working))) - set(qubits), self.coupler_set - alive)
 
     def graph(self) -> nx.Graph:
@@ -165,7 +166,9 @@ def _zephyr(topology: Topology) -> _Geometry:
         index[u, w, k, j, z] = qubit
 
     def side(u: int, across: int, along: int, first: int) -> list[int]:
-        return [index[u, across, k, j, (along - j) // 2] for k in (first, first + 1) for j in (0, 1)]
+        return [
+            index[u, across, k, j, (along - j) // 2] for k in (first, first + 1) for j in (0, 1)
+        ]
 
     inner = range(1, 2 * topology.rows)
     cells = [side(0, x, y, k) + side(1, y, x, k) for y, x, k in product(inner, inner, (0, 2))]

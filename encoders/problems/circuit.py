@@ -6,6 +6,7 @@ and then the gates, each after those that it reads.
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -15,16 +16,18 @@ from typing import TypeVar
 from encoders.problems.formula import Formula, Operator
 
 FALSE, TRUE = 0, 1
-FORMULA_OUTPUT = ""  # No variable of a formula has this name.
 
 Signal = TypeVar("Signal", bound=Hashable)
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
+    """`required` is a literal that must be true: the root of a formula."""
+
     inputs: tuple[str, ...]
     gates: tuple[tuple[int, int], ...]
     outputs: dict[str, int]
+    required: int = TRUE
 
     @classmethod
     def from_formula(cls, formula: Formula) -> Circuit:
@@ -40,16 +43,29 @@ class Circuit:
                 nodes.append(builder.ite(*inputs))
             else:
                 nodes.append((builder.all_of if operator is Operator.AND else builder.xor)(inputs))
-        return builder.build({FORMULA_OUTPUT: literal(formula.root)})
+        return builder.build({}, literal(formula.root))
 
-    def evaluate(self, values: Mapping[str, bool]) -> dict[str, bool]:
-        """The outputs, given the inputs."""
-        literals = [False, True]
+    @property
+    def ports(self) -> list[str]:
+        """The inputs, then the outputs that are not also inputs."""
+        return list(dict.fromkeys([*self.inputs, *self.outputs]))
+
+    @property
+    def roots(self) -> list[int]:
+        return [*self.outputs.values(), self.required]
+
+    def admits(self, values: Mapping[str, bool]) -> bool:
+        """Whether the inputs in `values` give the outputs in it, and meet what is required."""
+        truth = [False, True]
         for name in self.inputs:
-            literals += [values[name], not values[name]]
+            truth += [values[name], not values[name]]
         for a, b in self.gates:
-            literals += [value := literals[a] and literals[b], not value]
-        return {name: literals[literal] for name, literal in self.outputs.items()}
+            truth += [value := truth[a] and truth[b], not value]
+        agree = all(values[name] == truth[literal] for name, literal in self.outputs.items())
+        return agree and truth[self.required]
+
+    def fingerprint(self) -> str:
+        return hashlib.sha256(repr((self.ports, self.gates, self.roots)).encode()).hexdigest()
 
 
 class CircuitBuilder:
@@ -79,8 +95,8 @@ class CircuitBuilder:
     def xor(self, literals: Iterable[int]) -> int:
         return reduce(lambda a, b: self.ite(a, b ^ 1, b), literals, FALSE)
 
-    def build(self, outputs: dict[str, int]) -> Circuit:
-        return Circuit(tuple(self.inputs), tuple(self._gates), outputs)
+    def build(self, outputs: dict[str, int], required: int = TRUE) -> Circuit:
+        return Circuit(tuple(self.inputs), tuple(self._gates), outputs, required)
 
 
 def in_dependency_order(

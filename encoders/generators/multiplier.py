@@ -1,0 +1,34 @@
+"""Multiplier circuits. With its outputs pinned, one factors a number."""
+
+from collections import deque
+from itertools import count, product
+
+from encoders.errors import UsageError
+
+
+def multiplier_bench(bits: int) -> str:
+    """A .bench netlist for p = a * b, in which a0, b0 and p0 are the lowest bits."""
+    if bits < 2:
+        raise UsageError(f"a multiplier needs factors of 2 or more bits, not {bits}")
+    lines = [f"INPUT({factor}{i})" for factor in "ab" for i in range(bits)]
+    lines += [f"OUTPUT(p{i})" for i in range(2 * bits)]
+    numbers = count()
+
+    def gate(kind: str, *inputs: str) -> str:
+        lines.append(f"{(name := f'n{next(numbers)}')} = {kind}({', '.join(inputs)})")
+        return name
+
+    columns: list[deque[str]] = [deque() for _ in range(2 * bits + 1)]
+    for i, j in product(range(bits), repeat=2):
+        columns[i + j].append(gate("AND", f"a{i}", f"b{j}"))
+    for place, column in enumerate(columns[:-1]):
+        while len(column) > 1:
+            x, y = column.popleft(), column.popleft()
+            total, carry = gate("XOR", x, y), gate("AND", x, y)
+            if column:
+                z = column.popleft()
+                total, carry = gate("XOR", total, z), gate("OR", carry, gate("AND", total, z))
+            column.append(total)
+            columns[place + 1].append(carry)
+        lines.append(f"p{place} = BUF({column[0]})")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,1 @@
+"""Solving with a model that is compiled for a chip: SAT, MaxSAT and circuits."""

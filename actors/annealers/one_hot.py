@@ -39,11 +39,13 @@ def anneal_one_hot(
     seed: int | None,
     threads: int,
 ) -> Bools:
-    """The lowest state of each of `num_reads` chains, whose temperature falls linearly."""
+    """The lowest state of each of `num_reads` chains. They cool slowly at first, then faster."""
     rng = np.random.default_rng(seed)
     spins = _with_singletons(groups, qubo.num_variables)
     model = _potts_model(qubo, spins)
-    temperatures = np.linspace(1 / beta_range[1], 1 / beta_range[0], num_sweeps, dtype="f4")[::-1]
+    hot, cold = 1 / beta_range[0], 1 / beta_range[1]
+    progress = np.linspace(1, 0, num_sweeps)[::-1]  # A lone sweep is a cold one.
+    temperatures = (hot + (cold - hot) * progress**2).astype(np.float32)
     noise = _gumbel_table(rng, int(spins.lengths.max(initial=0)) + 1)
     seeds = rng.integers(2**63, size=num_reads)
 
@@ -53,7 +55,7 @@ def anneal_one_hot(
             true = spins.true_literals(np.asarray(initial_states[read % len(initial_states)], bool))
             state[spins.owners[true]] = np.flatnonzero(true)
         lowest = state.copy()
-        _sweep(model, model.biases.copy(), state, lowest, temperatures.copy(), noise, seeds[read])
+        _sweep(model, model.biases.copy(), state, lowest, temperatures, noise, seeds[read])
         sample = np.empty(qubo.num_variables, bool)
         sample[np.abs(spins.literals) - 1] = spins.literals < 0
         sample[np.abs(spins.literals[lowest[lowest != _NONE]]) - 1] ^= True

@@ -8,24 +8,28 @@ from actors.annealers.request import AnnealRequest
 from encoders.arrays import Bools, Floats
 from encoders.qubo.sat.encoding import ClauseEncoding
 
-_WARMER, _COOLER = 1.08, 0.8
+_WARMER, _COOLER = 1.06, 0.8
 _MAX_HEAT = 3.0  # times the model's own starting temperature
 _BUMP, _DECAY = 0.4, 0.95
 _FORGOTTEN = 0.02
 _FIRST_PATIENCE = 40
+_GROUP_FIRMNESS = 1.3
 
 
 class Chain:
     """Reheats its sample as far as that does no harm, and leans on the clauses that stay broken.
 
-    Defects in an almost right sample heal fastest just below the temperature that melts it, so
-    the heat rises after each round that loses nothing and falls after each that does.
+    A cautious chain lowers its heat after any round that loses ground, and so lets the weights
+    steer. A bold one does so only if the sample melts, since defects heal fastest just short of
+    that.
     """
 
-    def __init__(self, encoding: ClauseEncoding, weights: Floats, reweight: bool) -> None:
+    def __init__(
+        self, encoding: ClauseEncoding, weights: Floats, *, reweight: bool, bold: bool
+    ) -> None:
         self._encoding = encoding
         self._weights = weights
-        self._reweight = reweight
+        self._reweight, self._bold = reweight, bold
         self._qubo = encoding.qubo(weights)
         self._hot, self._cold = temperature_range(encoding, float(weights.min(initial=1.0)))
         self._patience = _FIRST_PATIENCE
@@ -55,9 +59,10 @@ class Chain:
             self._patience += self._patience // 4
             self._restart()
             return
-        change = _WARMER if count <= self._broken else _COOLER
+        melted = count > 1.5 * self._broken + 4
+        change = _COOLER if melted or (count > self._broken and not self._bold) else _WARMER
         self._heat = min(max(self._heat * change, 1.5 * self._cold), _MAX_HEAT * self._hot)
-        if count > 2 * self._broken + 5:  # It melted.
+        if melted:
             return
         self._sample, self._broken = sample, count
         if self._reweight:
@@ -81,6 +86,14 @@ def temperature_range(encoding: ClauseEncoding, least_weight: float) -> tuple[fl
     states = 3.0 if encoding.one_hot is None else max(3.0, encoding.one_hot.lengths.mean())
     hot = 0.7 * encoding.gap / math.log(1 + states)
     return hot, least_weight * encoding.gap / math.log(1000 * (1 + encoding.num_variables))
+
+
+def firm_group_weights(encoding: ClauseEncoding) -> Floats:
+    """Long clauses weigh a little more than binary ones.
+
+    A group then takes a value that clashes rather than none, which presses its neighbours to move.
+    """
+    return np.where(encoding.clauses.lengths > 2, _GROUP_FIRMNESS, 1.0)
 
 
 def crowding_weights(encoding: ClauseEncoding) -> Floats:

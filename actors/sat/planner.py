@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from actors.annealers.request import AnnealRequest
-from actors.sat.chain import Chain, crowding_weights
+from actors.sat.chain import Chain, crowding_weights, firm_group_weights
 from encoders.arrays import Bools
 from encoders.problems.cnf import Cnf
 from encoders.qubo.sat import encode_cnf
@@ -55,8 +55,10 @@ class AnnealPlanner:
 
     def _chain(self, index: int) -> Chain:
         if index not in self._chains:
-            encoding = self._encoding
-            by_crowding = index % 2 == 0 and self.is_mostly_one_hot()
-            weights = crowding_weights(encoding) if by_crowding else np.ones(len(encoding.clauses))
-            self._chains[index] = Chain(encoding, weights, self._reweight)
+            encoding, bold = self._encoding, index % 2 == 1
+            if self.is_mostly_one_hot():
+                weights = firm_group_weights(encoding) if bold else crowding_weights(encoding)
+            else:
+                weights = np.ones(len(encoding.clauses))
+            self._chains[index] = Chain(encoding, weights, reweight=self._reweight, bold=bold)
         return self._chains[index]

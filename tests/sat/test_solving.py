@@ -115,7 +115,7 @@ def test_clauses_that_stay_broken_gain_weight():
     for _ in range(3):
         energies += planner.request(1, effort).qubo.energies(one_pigeon_out).tolist()
         assert planner.judge(1, one_pigeon_out)[1] == 1
-    assert 1 == energies[0] < energies[1] < energies[2]
+    assert 0 < energies[0] < energies[1] < energies[2]
 
 
 def test_a_checkpoint_carries_the_best_assignment(local_runtime, tmp_path):

@@ -16,7 +16,7 @@ CLAUSE_ENCODINGS: tuple[ClauseEncodingName, ...] = get_args(ClauseEncodingName)
 
 
 def encode_cnf(cnf: Cnf, name: str, *, for_solving: bool = False) -> ClauseEncoding:
-    """`for_solving` allows changes that ease annealing. They may lose some models, but never all."""
+    """`for_solving` allows changes that ease annealing and may lose models, but never all."""
     reduction, clauses = reduce_formula(cnf)
     if name == "structured":
         return encode_structured(reduction, clauses, Exclusions(clauses), for_solving)

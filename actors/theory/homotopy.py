@@ -16,6 +16,7 @@ from encoders.problems.qsat import (
 )
 
 _FIRST_STEP, _LEAST_STEP = 0.02, 1e-10
+_STEP_ALLOWANCE = 100  # times accuracy^(-1/5), the rate at which strides shrink
 _MAX_STEPS = 1500
 _CORRECTIONS = 2
 _SETTLED = 1e-9  # the last Newton step at a regular root
@@ -47,7 +48,7 @@ class Homotopy:
         columns = np.sort(matchings[0])
         times, strides = np.zeros(len(states)), np.full(len(states), _FIRST_STEP)
         with np.errstate(all="ignore"):
-            for _ in range(_MAX_STEPS):
+            for _ in range(min(int(_STEP_ALLOWANCE * accuracy**-0.2), _MAX_STEPS)):
                 active = np.flatnonzero((times < 1) & (strides > _LEAST_STEP))
                 if not len(active):
                     break

@@ -9,7 +9,7 @@ import numpy as np
 
 from actors.runtime import Handle
 from actors.theory.reports import ZERO_ENERGY, Subsystem
-from encoders.arrays import Bools
+from encoders.arrays import Bools, Ints
 from encoders.problems.qsat import Complexes, Qsat, separation
 from encoders.qsat_proofs.certificates import Roots
 from orchestrator.concurrency import in_thread
@@ -18,6 +18,7 @@ from orchestrator.run import Run
 
 ATTEMPTS = 3
 ACCURACIES = (1e-2, 1e-4, 1e-6)  # Paths that fail or merge are tracked again, more carefully.
+_PROBE = 12  # paths that go first, because singular ones are slow
 _LEAST_BATCH, _MAX_BATCH = 48, 192
 _HOPELESS = 0.25  # the share of failed paths that marks a degenerate subsystem
 _SAME_ROOT = 1e-8
@@ -65,9 +66,13 @@ class RootCounting:
         )
 
     async def _count(self, attempt: _Attempt) -> Roots | Complexes | None:
-        while attempt.pending.any() and attempt.round < len(ACCURACIES):
-            if not await self._track_pending(attempt):
+        if attempt.round == 0 and attempt.pending.all():
+            probe = np.flatnonzero(attempt.pending)[:_PROBE]
+            await self._track(attempt, probe, ACCURACIES[0])
+            if np.isnan(attempt.roots[probe]).mean() > _HOPELESS:
                 return None
+        for accuracy in ACCURACIES[attempt.round :]:
+            await self._track(attempt, np.flatnonzero(attempt.pending), accuracy)
             attempt.pending = await in_thread(_failed_or_merged, attempt.roots)
             attempt.round += 1
         constraints = attempt.subsystem.constraints
@@ -79,29 +84,23 @@ class RootCounting:
         roots = Roots(constraints, attempt.roots)
         return roots if await self._counter(0).call("certify", roots) else None
 
-    async def _track_pending(self, attempt: _Attempt) -> bool:
-        """Whether every pending path was tracked, and the subsystem still looks regular."""
-        paths, subsystem = np.flatnonzero(attempt.pending), attempt.subsystem
-        size = np.clip(math.ceil(len(paths) / self._run.workers), _LEAST_BATCH, _MAX_BATCH)
-        batches = np.array_split(paths, math.ceil(len(paths) / size))
+    async def _track(self, attempt: _Attempt, paths: Ints, accuracy: float) -> None:
+        subsystem = attempt.subsystem
+        size = min(max(math.ceil(len(paths) / self._run.workers), _LEAST_BATCH), _MAX_BATCH)
+        batches = [paths[start : start + size] for start in range(0, len(paths), size)]
 
-        async def track(counter: Handle) -> bool:
+        async def feed(counter: Handle) -> None:
             while batches:
                 batch = batches.pop()
-                task = subsystem.constraints, subsystem.matchings[batch], subsystem.seed
-                roots = await counter.call("track", *task, ACCURACIES[attempt.round])
-                attempt.roots[batch], attempt.pending[batch] = roots, False
+                task = subsystem.constraints, subsystem.matchings[batch], subsystem.seed, accuracy
+                attempt.roots[batch] = await counter.call("track", *task)
+                attempt.pending[batch] = False
                 self.counts["paths"] += len(batch)
                 self._run.emit(Counted({**self.counts, "paths_left": int(attempt.pending.sum())}))
-                if attempt.round == 0 and np.isnan(roots).mean() > _HOPELESS:
-                    batches.clear()
-                    return False
-            return True
 
-        counters = map(self._counter, range(min(self._run.workers, len(batches))))
         async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(track(counter)) for counter in counters]
-        return all(task.result() for task in tasks)
+            for index in range(min(self._run.workers, len(batches))):
+                group.create_task(feed(self._counter(index)))
 
     def _survivors(self, constraints: list[int], roots: Complexes) -> Complexes:
         """The roots that no constraint on the same qubits rules out, as whole states."""

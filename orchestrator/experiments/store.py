@@ -19,7 +19,7 @@ def stored_rows(results: Path) -> list[Row]:
     """The rows so far. A file that holds anything else is refused, and so is never replaced."""
     if not results.is_file() or not results.stat().st_size:
         return []
-    return parse_rows(read_source(results))
+    return parse_rows(read_source(results), to_rewrite=True)
 
 
 class ResultStore:
@@ -34,10 +34,10 @@ class ResultStore:
         require_writable(self._results)
         self._lock = self._lock_traces()
         try:
-            for row in stored_rows(self._results):
-                if not (row.error and row.trial in self._planned):
-                    self.rows[row.trial] = row
-            write_atomically(self._results, format_rows(self.rows.values(), header=True))
+            stored = stored_rows(self._results)
+            kept = [row for row in stored if not (row.error and row.trial in self._planned)]
+            write_atomically(self._results, format_rows(kept, header=True))
+            self.rows = {row.trial: row for row in kept}
         except BaseException:
             os.close(self._lock)
             raise

@@ -60,14 +60,18 @@ def format_rows(rows: Iterable[Row], *, header: bool) -> str:
     return text.getvalue()
 
 
-def parse_rows(document: Document) -> list[Row]:
+def parse_rows(document: Document, *, to_rewrite: bool = False) -> list[Row]:
     """The rows of a results file, even from a spreadsheet. A cut-off last row is left out."""
     text = document.text.lstrip()
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    reader = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=text.partition("\n")[0].count))
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     names = [name.strip().lower() for name in next(reader, [])]
     if missing := [name for name in COLUMNS if name not in names]:
         raise InputError(f"not a results file: it has no column {missing[0]!r}", document.name, 1)
+    if to_rewrite and (added := [name for name in names if name and name not in COLUMNS]):
+        cause = f"resuming would lose the added column {added[0]!r}; remove it, or use a copy"
+        raise InputError(cause, document.name, 1)
     records = [(reader.line_num, dict(zip(names, cells, strict=False))) for cells in reader]
     if records and not text.endswith("\n") and not records[-1][1].get("version"):
         records.pop()
@@ -83,7 +87,7 @@ def _row(cells: dict[str, str], line: int) -> Row:
         if (cell := cells.get(column.name)) is None:
             raise InputError(f"the row has no {column.name}", line=line)
         try:
-            values[column.name] = _PARSERS[column.type](cell)
+            values[column.name] = _PARSERS[column.type](cell.strip(" "))
         except (ValueError, RecursionError):
             raise InputError(f"{cell[:40]!r} is not a valid {column.name}", line=line) from None
     if values["version"] > TABLE_VERSION:
@@ -103,6 +107,10 @@ def _number(cell: str) -> float:
     return number
 
 
+def _whole(cell: str) -> int:
+    return int(cell.removesuffix(".0"))  # as pandas writes a column that has gaps
+
+
 def _cost(cell: str) -> Decimal:
     _number(cell)
     return Decimal(cell)
@@ -117,11 +125,11 @@ def _steps(cell: str) -> Steps:
 
 _PARSERS: dict[Any, Callable[[str], Any]] = {
     str: lambda cell: cell.removeprefix("'"),
-    int: int,
+    int: _whole,
     float: _number,
-    bool: lambda cell: bool(["false", "true"].index(cell.strip().lower())),
-    int | None: lambda cell: int(cell) if cell.strip() else None,
-    float | None: lambda cell: _number(cell) if cell.strip() else None,
-    Decimal | None: lambda cell: _cost(cell) if cell.strip() else None,
+    bool: lambda cell: bool(["false", "true"].index(cell.lower())),
+    int | None: lambda cell: _whole(cell) if cell else None,
+    float | None: lambda cell: _number(cell) if cell else None,
+    Decimal | None: lambda cell: _cost(cell) if cell else None,
     Steps: _steps,
 }

@@ -27,7 +27,7 @@ def test_a_plan_is_the_product_of_its_axes(plan):
     trials = read_plan(
         plan("""
         instances = ["a.wcnf", "*.wcnf"]
-        generate = ["satellite --seed 1"]
+        generate = ["ksat --seed 1"]
         strategies = ["ihs", "i2hs"]
         annealers = ["lanes", ["neal", "tabu"]]
         latencies = [0, 0.0, 1.5]

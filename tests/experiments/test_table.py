@@ -41,6 +41,7 @@ def test_a_row_cut_off_anywhere_is_left_out(sample_results):
     ("old", "new", "message"),
     [
         ("instance,", "name,", "line 1: not a results file"),
+        (",version", ",version,notes", "line 1: resuming would lose the added column 'notes'"),
         (",2.5,", ",soon,", "line 3: 'soon' is not a valid time_s"),
         ("[],1", "[],2", "line 3: the row was written by a newer spinsat"),
     ],

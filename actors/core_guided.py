@@ -40,7 +40,9 @@ class CoreGuided(SlicedSearch):
         self._assume_down_to(threshold)
         while self.lower < self.upper:
             if not (yield from self._is_satisfiable()):
-                self._process_core((yield from self._oracle.minimised_core(self._weights.__getitem__)))
+                self._process_core(
+                    (yield from self._oracle.minimised_core(self._weights.__getitem__))
+                )
                 continue
             if self._unrelaxed:
                 yield from self._relax_cores()
@@ -63,7 +65,10 @@ class CoreGuided(SlicedSearch):
         for distinct, weight in enumerate(sorted(lighter, reverse=True), 1):
             literals += lighter[weight]
             rest -= weight * lighter[weight]
-            if rest and (weight > rest or (literals > _LITERALS_PER_WEIGHT * distinct and 2 * weight <= threshold)):
+            if rest and (
+                weight > rest
+                or (literals > _LITERALS_PER_WEIGHT * distinct and 2 * weight <= threshold)
+            ):
                 return weight
         return 1
 

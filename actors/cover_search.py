@@ -42,7 +42,14 @@ class CoverSearch:
                 for vertex in self._graph.edges[index]:
                     scores[vertex] += 1
             edge = self._graph.edges[self._rng.choice(tuple(self._missed))]
-            added = max(edge, key=lambda v: (self._last_move[v] < step, scores[v] / weights[v], -self._last_move[v]))
+            added = max(
+                edge,
+                key=lambda v: (
+                    self._last_move[v] < step,
+                    scores[v] / weights[v],
+                    -self._last_move[v],
+                ),
+            )
             self._add(added)
         return None
 

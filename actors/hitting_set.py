@@ -78,4 +78,6 @@ class HittingSetEncoder:
             if (couplings := couplings + len(edge) ** 2 // 2) <= _MAX_COUPLINGS:
                 edges.append(edge)
         graph = Hypergraph(self._weights, edges)
-        return Question(num_cores, given, encode_hitting_set(graph, self._encoding) if edges else None)
+        return Question(
+            num_cores, given, encode_hitting_set(graph, self._encoding) if edges else None
+        )

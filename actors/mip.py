@@ -54,7 +54,9 @@ class LinearProgram:
     def add_rows(self, rows: Rows) -> None:
         upper = np.where(rows.equal, rows.bounds, np.inf)
         starts, columns = rows.starts[:-1].astype(np.int32), rows.columns.astype(np.int32)
-        self._highs.addRows(len(rows), rows.bounds, upper, len(columns), starts, columns, rows.values)
+        self._highs.addRows(
+            len(rows), rows.bounds, upper, len(columns), starts, columns, rows.values
+        )
         self._blocks.append(rows)
 
     def relax(self) -> Relaxation | None:

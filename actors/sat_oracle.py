@@ -20,7 +20,8 @@ SOLVERS = {
     "minisat22": solvers.Minisat22,
 }
 
-_CONFLICTS_PER_PAUSE = 2000
+_FIRST_CONFLICTS = 1000
+_PAUSE_EVERY_S = 0.2
 _MINIMISATION_CONFLICTS = 500
 _MINIMISATION_S = 0.3
 _PROBING_S = 0.5
@@ -32,7 +33,8 @@ class SatOracle:
         self._num_variables = form.num_variables
         self._solver = SOLVERS[solver]()
         self.add_clauses(form.clauses)
-        self._solver.set_phases(form.literals.tolist())
+        self._soft_literals = form.literals.tolist()
+        self._solver.set_phases(self._soft_literals)
 
     def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
         add = self._solver.add_clause
@@ -50,18 +52,21 @@ class SatOracle:
         return verdict
 
     def decide(self, assumptions: Sequence[int]) -> Steps[bool]:
-        conflicts = _CONFLICTS_PER_PAUSE
+        conflicts = _FIRST_CONFLICTS
         while True:
             yield
+            start = time.process_time()
             if (verdict := self.attempt(assumptions, conflicts)) is not None:
                 return verdict
-            conflicts = min(conflicts * 5 // 4, 10 * _CONFLICTS_PER_PAUSE)
+            if time.process_time() - start < _PAUSE_EVERY_S / 2:
+                conflicts *= 2
 
     def model(self) -> Bools:
         return to_assignment(self._solver.get_model()[: self._num_variables], self._num_variables)
 
     def prefer(self, assignment: Bools) -> None:
-        self._solver.set_phases(to_literals(assignment))
+        """Branch towards the assignment, but towards true on every soft literal."""
+        self._solver.set_phases(to_literals(assignment) + self._soft_literals)
 
     def core(self) -> list[int]:
         """Assumptions that cannot all hold. It is empty if the clauses alone cannot."""
@@ -72,7 +77,7 @@ class SatOracle:
         untested, needed = sorted(self.core(), key=weight, reverse=True), list[int]()
         budget = _MINIMISATION_S
         while untested and len(untested) + len(needed) > 1 and budget > 0:
-            start = time.monotonic()
+            start = time.process_time()
             candidate = untested.pop()
             if self.attempt(needed + untested, _MINIMISATION_CONFLICTS) is False:
                 smaller = set(self.core())
@@ -80,13 +85,13 @@ class SatOracle:
                 needed = [literal for literal in needed if literal in smaller]
             else:
                 needed.append(candidate)
-            budget -= time.monotonic() - start
+            budget -= time.process_time() - start
             yield
         return needed + untested
 
     def conflicts_among(self, literals: Sequence[int]) -> tuple[list[int], dict[int, set[int]]]:
         """By unit propagation: the literals that are impossible, and which exclude each other."""
-        deadline = time.monotonic() + _PROBING_S
+        deadline = time.process_time() + _PROBING_S
         negations = {-literal for literal in literals}
         impossible, excludes = [], dict[int, set[int]]()
         for literal in literals:
@@ -97,7 +102,7 @@ class SatOracle:
                 for negation in negations.intersection(implied):
                     excludes.setdefault(literal, set()).add(-negation)
                     excludes.setdefault(-negation, set()).add(literal)
-            if time.monotonic() > deadline:
+            if time.process_time() > deadline:
                 break
         for literal in impossible:
             for other in excludes.pop(literal, ()):

@@ -4,24 +4,76 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from actors.runtime import open_runtime as open_runtime
-    from encoders.errors import InputError as InputError
-    from encoders.errors import InputWarning as InputWarning
-    from encoders.errors import SpinsatError as SpinsatError
-    from encoders.errors import UsageError as UsageError
-    from encoders.errors import WrongAnswerError as WrongAnswerError
-    from orchestrator.loops.maxsat import MaxSatResult as MaxSatResult
-    from orchestrator.loops.maxsat import solve_maxsat as solve_maxsat
-    from orchestrator.loops.maxsat import solve_maxsat_async as solve_maxsat_async
-    from orchestrator.verification import verify as verify
+    from actors.runtime import open_runtime
+    from encoders.errors import InputError, InputWarning, SpinsatError, UsageError, WrongAnswerError
+    from orchestrator.emulator import Conditions, Emulator, Fault, Latency
+    from orchestrator.experiments import run_experiment, run_experiment_async, write_report
+    from orchestrator.export import encode
+    from orchestrator.hardware import (
+        add_gate,
+        build_gate_library,
+        compile_hardware,
+        list_gates,
+        synthesise_penalty,
+    )
+    from orchestrator.loops.enumeration import (
+        EnumerationResult,
+        enumerate_implicants,
+        enumerate_implicants_async,
+    )
+    from orchestrator.loops.hardware.circuit import (
+        CircuitResult,
+        solve_circuit,
+        solve_circuit_async,
+    )
+    from orchestrator.loops.implicant import ImplicantResult, find_implicant, find_implicant_async
+    from orchestrator.loops.maxsat import MaxSatResult, solve_maxsat, solve_maxsat_async
+    from orchestrator.loops.qsat import QsatResult, solve_qsat, solve_qsat_async
+    from orchestrator.loops.sat import SatResult, solve_sat, solve_sat_async
+    from orchestrator.service.client import Client
+    from orchestrator.service.errors import ServiceError
+    from orchestrator.verification import verify
+    from orchestrator.warmup import warm_up
 
 _EXPORTS = {
-    "actors.runtime": "open_runtime",
-    "encoders.errors": "InputError InputWarning SpinsatError UsageError WrongAnswerError",
-    "orchestrator.loops.maxsat": "MaxSatResult solve_maxsat solve_maxsat_async",
-    "orchestrator.verification": "verify",
+    "actors.runtime": ["open_runtime"],
+    "encoders.errors": [
+        "InputError",
+        "InputWarning",
+        "SpinsatError",
+        "UsageError",
+        "WrongAnswerError",
+    ],
+    "orchestrator.emulator": ["Conditions", "Emulator", "Fault", "Latency"],
+    "orchestrator.experiments": ["run_experiment", "run_experiment_async", "write_report"],
+    "orchestrator.export": ["encode"],
+    "orchestrator.hardware": [
+        "add_gate",
+        "build_gate_library",
+        "compile_hardware",
+        "list_gates",
+        "synthesise_penalty",
+    ],
+    "orchestrator.loops.enumeration": [
+        "EnumerationResult",
+        "enumerate_implicants",
+        "enumerate_implicants_async",
+    ],
+    "orchestrator.loops.hardware.circuit": [
+        "CircuitResult",
+        "solve_circuit",
+        "solve_circuit_async",
+    ],
+    "orchestrator.loops.implicant": ["ImplicantResult", "find_implicant", "find_implicant_async"],
+    "orchestrator.loops.maxsat": ["MaxSatResult", "solve_maxsat", "solve_maxsat_async"],
+    "orchestrator.loops.qsat": ["QsatResult", "solve_qsat", "solve_qsat_async"],
+    "orchestrator.loops.sat": ["SatResult", "solve_sat", "solve_sat_async"],
+    "orchestrator.service.client": ["Client"],
+    "orchestrator.service.errors": ["ServiceError"],
+    "orchestrator.verification": ["verify"],
+    "orchestrator.warmup": ["warm_up"],
 }
-_MODULES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULES)
 
 

@@ -21,6 +21,7 @@ KINDS = {
     "implicant": "orchestrator.loops.implicant:KIND",
     "enumerate": "orchestrator.loops.enumeration:KIND",
     "qsat": "orchestrator.loops.qsat:KIND",
+    "circuit": "orchestrator.loops.hardware.circuit:KIND",
 }
 
 

@@ -85,7 +85,9 @@ def _read_header(tokens: Tokens) -> _Header | None:
     headers = [_parse_header(tokens, line) for line in lines]
     for line, header in zip(lines, headers, strict=True):
         if header != headers[0]:
-            raise tokens.error_at("a second, different header; a file holds one formula", line.offset)
+            raise tokens.error_at(
+                "a second, different header; a file holds one formula", line.offset
+            )
     return headers[0] if headers else None
 
 

@@ -43,7 +43,9 @@ class Rows:
     @classmethod
     def at_least_zero(cls, columns: Sequence[int], values: Sequence[float]) -> Rows:
         starts = np.array([0, len(columns)])
-        return cls(starts, np.array(columns), np.array(values, float), np.zeros(1), np.zeros(1, bool))
+        return cls(
+            starts, np.array(columns), np.array(values, float), np.zeros(1), np.zeros(1, bool)
+        )
 
     @classmethod
     def concatenate(cls, blocks: Sequence[Rows]) -> Rows:

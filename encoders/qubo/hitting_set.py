@@ -47,7 +47,9 @@ def encode_hitting_set(graph: Hypergraph, encoding: HittingSetEncoding = "tight"
     more than its cheapest vertex, which is enough and keeps the landscape steep.
     """
     component_of = {
-        vertex: number for number, part in enumerate(graph.components()) for vertex in part.incidence()
+        vertex: number
+        for number, part in enumerate(graph.components())
+        for vertex in part.incidence()
     }
     variable = {vertex: index for index, vertex in enumerate(component_of, 1)}
     weights = np.array([graph.weights[vertex] for vertex in variable], float)

@@ -15,7 +15,7 @@ STARTED = time.monotonic()
 
 # Each is a module of this package with a function `command`, or a group `app`.
 COMMANDS = (
-    *("maxsat", "sat", "implicant", "enumerate", "qsat"),
+    *("maxsat", "sat", "implicant", "enumerate", "qsat", "circuit"),
     *("verify", "generate", "encode", "penalty", "compile", "library"),
     *("experiment", "report", "emulate", "serve", "submit", "warmup"),
 )

@@ -1,5 +1,6 @@
 """MaxSAT as a kind of job, and its public functions."""
 
+from collections.abc import Sequence
 from typing import Any, Unpack
 
 from encoders.formats.dimacs import read_wcnf
@@ -9,12 +10,13 @@ from orchestrator.driver import Job
 from orchestrator.kinds import Kind, Search
 from orchestrator.loops.maxsat.result import MaxSatResult, verify_maxsat
 from orchestrator.loops.maxsat.search import MaxSatSearch
-from orchestrator.loops.maxsat.settings import MaxSatSettings, Strategy
+from orchestrator.loops.maxsat.settings import Encoding, MaxSatSettings, Strategy
 from orchestrator.options import Options, RunOptions
 from orchestrator.run import Run
 
 __all__ = [
     "KIND",
+    "Encoding",
     "MaxSatResult",
     "MaxSatSettings",
     "Strategy",
@@ -24,6 +26,10 @@ __all__ = [
 
 
 def _start(run: Run, wcnf: Wcnf, settings: MaxSatSettings) -> Search[MaxSatResult]:
+    if settings.encoding == "hardware":
+        from orchestrator.loops.hardware.maxsat import HardwareMaxSatSearch
+
+        return HardwareMaxSatSearch(run, wcnf, settings)
     return MaxSatSearch(run, wcnf, settings)
 
 
@@ -37,14 +43,32 @@ KIND = Kind(
 
 
 async def solve_maxsat_async(
-    problem: Any, *, strategy: Strategy = "auto", **options: Unpack[RunOptions]
+    problem: Any,
+    *,
+    strategy: Strategy = "auto",
+    encoding: Encoding = "tight",
+    without: Sequence[str] = (),
+    topology: str | None = None,
+    solutions: int = 1,
+    chain_gap: float | None = None,
+    **options: Unpack[RunOptions],
 ) -> MaxSatResult:
     """Solve weighted partial MaxSAT, given a path or PySAT's WCNF or CNF."""
-    return await Job(KIND, problem, MaxSatSettings(strategy), Options(**options)).solve()
+    settings = MaxSatSettings(strategy, encoding, tuple(without), topology, solutions, chain_gap)
+    return await Job(KIND, problem, settings, Options(**options)).solve()
 
 
 def solve_maxsat(
-    problem: Any, *, strategy: Strategy = "auto", **options: Unpack[RunOptions]
+    problem: Any,
+    *,
+    strategy: Strategy = "auto",
+    encoding: Encoding = "tight",
+    without: Sequence[str] = (),
+    topology: str | None = None,
+    solutions: int = 1,
+    chain_gap: float | None = None,
+    **options: Unpack[RunOptions],
 ) -> MaxSatResult:
     """The blocking form of `solve_maxsat_async`."""
-    return run_blocking(solve_maxsat_async(problem, strategy=strategy, **options))
+    settings = MaxSatSettings(strategy, encoding, tuple(without), topology, solutions, chain_gap)
+    return run_blocking(Job(KIND, problem, settings, Options(**options)).solve())

@@ -30,7 +30,9 @@ class HittingSets:
         self.effort = AnnealingEffort(team.run)
         self.abstract_cores: list[AbstractCore] = []
         self.side_constraints = self.state.form.clauses_over_vertices()
-        self.oracle = team.run.spawn("actors.core_extractor:CoreExtractor", self.state.form, name="oracle")
+        self.oracle = team.run.spawn(
+            "actors.core_extractor:CoreExtractor", self.state.form, name="oracle"
+        )
         self._oracle_feed = CoreFeed(self.state.cores, self.oracle)
 
     def cost(self, proposal: Proposal) -> int:
@@ -85,7 +87,9 @@ class HittingSets:
     async def _extract(self, source: str, method: str, *args: Any) -> None:
         team, state, account = self.team, self.state, self.account
         while True:
-            found: Extraction = await team.call(account, self.oracle, method, *args, account.slice_s)
+            found: Extraction = await team.call(
+                account, self.oracle, method, *args, account.slice_s
+            )
             with team.crediting(account), self._oracle_feed.own_cores():
                 if found.assignment is not None:
                     state.offer(found.assignment, source)
@@ -104,7 +108,7 @@ class HittingSets:
     @cached_property
     def _encoder(self) -> Handle:
         run, weights = self.team.run, self.state.form.weights
-        encoding = self.team.settings.encoding
+        encoding = "paper" if self.team.settings.encoding == "paper" else "tight"
         return run.spawn(HittingSetEncoder, weights, encoding, run.next_seed(), name="encoder")
 
     @cached_property

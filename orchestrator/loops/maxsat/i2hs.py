@@ -52,7 +52,9 @@ class IsingHittingSets:
         """Learn from local hitting sets, and ask again whenever they run dry."""
         failures = 0
         while not (self._converged and failures) and self._run.annealers.available:
-            outdated = self._asked_about != len(self._state.cores) and self._in_flight < _MAX_IN_FLIGHT
+            outdated = (
+                self._asked_about != len(self._state.cores) and self._in_flight < _MAX_IN_FLIGHT
+            )
             if self._replies:
                 await self._test_reply(self._replies.popleft())
             elif not self._converged and (not self._in_flight or (failures and outdated)):

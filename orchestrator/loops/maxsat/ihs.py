@@ -53,13 +53,17 @@ class ExactHittingSets:
     async def _prove(self) -> None:
         """Keep HiGHS on the latest cores. Its optimum is a lower bound, and a proposal."""
         team, state, account = self._team, self._state, self._account
-        feeds = [CoreFeed(cores, self._highs) for cores in (state.cores, self._steps.abstract_cores)]
+        feeds = [
+            CoreFeed(cores, self._highs) for cores in (state.cores, self._steps.abstract_cores)
+        ]
         while True:
             for feed in feeds:
                 await feed.catch_up()
             before, base = state.lower, state.form.base
             upper = None if state.upper is None else state.upper - base
-            bound: HittingSetBound = await team.call(account, self._highs, "solve", upper, account.slice_s)
+            bound: HittingSetBound = await team.call(
+                account, self._highs, "solve", upper, account.slice_s
+            )
             with team.crediting(account):
                 state.raise_lower(base + bound.lower, "highs")
             if bound.hitting_set is not None:

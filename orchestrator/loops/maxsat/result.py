@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, ClassVar
 
+from encoders.arrays import Bools
 from encoders.errors import WrongAnswerError
 from encoders.formats.dimacs import read_wcnf
 from encoders.problems.clauses import checked_assignment
+from encoders.problems.wcnf import Wcnf
 from orchestrator.results import Result
 
 
@@ -18,6 +20,7 @@ class MaxSatResult(Result):
     lower_bound: int | Decimal | None = 0
     model: list[int] | None = field(default=None, repr=False)
     violated: list[int] | None = field(default=None, repr=False)
+    models: list[list[int]] | None = field(default=None, repr=False)  # if several were asked for
 
 
 def verify_maxsat(source: Any, claim: dict[str, Any]) -> str:
@@ -34,13 +37,12 @@ def verify_maxsat(source: Any, claim: dict[str, Any]) -> str:
         return "verified: a second SAT solver finds the hard clauses unsatisfiable"
     if status not in ("OPTIMUM", "SATISFIABLE"):
         raise WrongAnswerError(f"{status!r} is not a MaxSAT status")
-    assignment = checked_assignment(claim.get("model"), wcnf.num_variables)
-    if not (satisfied := wcnf.hard.satisfied(assignment)).all():
-        raise WrongAnswerError(f"the model breaks hard clause {satisfied.argmin()} (from 0)")
-    cost = wcnf.in_user_units(wcnf.cost(assignment))
-    if _number(claim.get("cost")) != cost:
-        raise WrongAnswerError(f"the model costs {cost}, not {claim.get('cost')}")
-    violated = wcnf.violated(assignment).tolist()
+    cost, others = _number(claim.get("cost")), claim.get("models") or []
+    violated = wcnf.violated(_checked_model(wcnf, claim.get("model"), cost)).tolist()
+    if not isinstance(others, list):
+        raise WrongAnswerError("'models' is not a list of models")
+    if len({_checked_model(wcnf, model, cost).tobytes() for model in others}) < len(others):
+        raise WrongAnswerError("'models' holds the same model twice")
     if claim.get("violated", violated) != violated:
         raise WrongAnswerError("'violated' is not the list of soft clauses that the model breaks")
     if claim.get("lower_bound") is not None:
@@ -48,6 +50,15 @@ def verify_maxsat(source: Any, claim: dict[str, Any]) -> str:
         if bound > cost or (status == "OPTIMUM" and bound != cost):
             raise WrongAnswerError(f"a lower bound of {bound} does not fit {status} at cost {cost}")
     return f"verified: the model is feasible and costs {cost}; the lower bound is not rechecked"
+
+
+def _checked_model(wcnf: Wcnf, model: object, cost: Decimal) -> Bools:
+    assignment = checked_assignment(model, wcnf.num_variables)
+    if not (satisfied := wcnf.hard.satisfied(assignment)).all():
+        raise WrongAnswerError(f"the model breaks hard clause {satisfied.argmin()} (from 0)")
+    if (actual := wcnf.in_user_units(wcnf.cost(assignment))) != cost:
+        raise WrongAnswerError(f"the model costs {actual}, not {cost}")
+    return assignment
 
 
 def _number(value: object) -> Decimal:

@@ -54,7 +54,9 @@ class MaxSatSearch(Search[MaxSatResult]):
 async def _run_ihs(team: Team) -> None:
     form = team.state.form
     if (unit := cost_unit(form.weights)) is None:
-        team.run.notice("info", "the weights are too large for HiGHS; proving by core-guided search")
+        team.run.notice(
+            "info", "the weights are too large for HiGHS; proving by core-guided search"
+        )
         await run_member(team, team.account("core-guided"), CORE_GUIDED, form)
     else:
         await ExactHittingSets(team, team.account("hitting sets"), unit).search()

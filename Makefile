@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: example test lint install benchmark-peers
+
+example: install
+	mkdir -p build
+	$(BIN)/spinsat generate satellite --max-priority 5 --output build/satellite.wcnf
+	$(BIN)/spinsat maxsat build/satellite.wcnf || test $$? -eq 30  # 30 means OPTIMUM
+
+test: .venv/dev install
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: .venv/installed
+
+benchmark-peers: .venv/dev
+	$(PIP) --editable '.[peers]'
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(PIP) --editable .
+	$(BIN)/python -m compileall -q actors encoders orchestrator
+	$(BIN)/spinsat warmup
+	touch $@
+
+.venv/dev: .venv/installed
+	$(PIP) --editable '.[dev]'
+	touch $@

@@ -1,0 +1,10 @@
+"""spinsat warmup"""
+
+import sys
+
+from orchestrator.warmup import warm_up
+
+
+def command() -> None:
+    """Compile the kernels once after installing, so that short runs have them from the start."""
+    warm_up(lambda module: print(f"ready: {module}", file=sys.stderr))

@@ -1,0 +1,34 @@
+"""Annealing the instance itself: all of it if it is small, or else around the best model."""
+
+from actors.annealers.request import AnnealRequest
+from encoders.qubo.neighbourhood import Neighbourhood
+from orchestrator.loops.maxsat.scheduler import Account
+from orchestrator.loops.maxsat.team import Team
+
+_FREE_VARIABLES = 2000
+_READS = 32
+_FIRST_SWEEPS = 200
+_MAX_UPDATES = 4e7  # sweeps times terms: a fraction of a second of the built-in annealer
+
+
+async def anneal_neighbourhoods(team: Team, account: Account) -> None:
+    """Each reply that brings nothing doubles the annealing time."""
+    run, state, sweeps = team.run, team.state, _FIRST_SWEEPS
+    await state.until(lambda: state.best is not None)
+    actor_class = "actors.neighbourhoods:Neighbourhoods"
+    with run.spawn(actor_class, state.form, run.next_seed(), name="neighbourhoods") as actor:
+        while run.annealers.available:
+            part: Neighbourhood = await team.call(
+                account, actor, "propose", state.best, _FREE_VARIABLES
+            )
+            terms = part.qubo.num_variables + len(part.qubo.couplings) + 1
+            sweeps = max(_FIRST_SWEEPS, min(sweeps, int(_MAX_UPDATES / terms)))
+            request = AnnealRequest(part.qubo, _READS, sweeps, label="neighbourhood", threads=1)
+            before = state.upper
+            if reply := await team.scheduler.anneal(account, request):
+                repaired = await team.call(account, actor, "repair", part, reply.samples)
+                if repaired is not None:
+                    with team.crediting(account):
+                        state.offer(repaired, reply.backend)
+            if state.upper == before:
+                sweeps *= 2

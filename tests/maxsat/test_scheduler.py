@@ -1,0 +1,37 @@
+import asyncio
+from collections import Counter
+from types import SimpleNamespace
+
+from orchestrator.loops.maxsat import scheduler as module
+from orchestrator.loops.maxsat.scheduler import Account, Scheduler
+
+
+def share_out(accounts, monkeypatch, moving=()):
+    """Turns on one CPU, on a clock that advances only when an account works."""
+    clock, turns = SimpleNamespace(now=0.0), Counter()
+    monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: clock.now))
+
+    async def work(scheduler, account):
+        while turns.total() < 120:
+            async with scheduler.turn(account):
+                await asyncio.sleep(0)
+                clock.now += 0.1
+            turns[account.name] += 1
+            account.gains += account.name in moving
+
+    async def main():
+        scheduler = Scheduler(SimpleNamespace(workers=1))
+        await asyncio.gather(*(work(scheduler, account) for account in accounts))
+
+    asyncio.run(main())
+    return turns
+
+
+def test_cpu_follows_the_shares(monkeypatch):
+    turns = share_out([Account("a", 3), Account("b", 1)], monkeypatch)
+    assert 2.7 < turns["a"] / turns["b"] < 3.3
+
+
+def test_moving_a_bound_earns_cpu_but_starves_nobody(monkeypatch):
+    turns = share_out([Account("a"), Account("b")], monkeypatch, moving="b")
+    assert turns["b"] > 3 * turns["a"] > 30

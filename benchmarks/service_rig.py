@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import secrets
+import shlex
 import shutil
 import signal
 import socket
@@ -130,16 +131,26 @@ class Cluster:
             **dead_end_proxies(),
             "RAY_HEAD": self.address,
             "RAY_TMPDIR": self._folder,
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
             "RAY_worker_niceness": "0",
-            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            "PATH": f"{self._folder}/bin{os.pathsep}{os.environ['PATH']}",
             "PYTHONPATH": str(ROOT),
         }
+        for name, module in {"ray": "benchmarks.loopback_ray", "spinsat": SPINSAT[-1]}.items():
+            command = Path(self._folder, "bin", name)
+            command.parent.mkdir(exist_ok=True)
+            command.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m {module} "$@"\n')
+            command.chmod(0o755)
         self._nodes = []
         self.head = self._start("head", head_cpus)
 
     def add_node(self, cpus=1):
         return self._start("worker", cpus)
+
+    def add_service(self, data, *options):
+        command = "sh", ROOT / "deploy/start.sh", "service"
+        service = Service(data, *options, token="t", env=self.environment, command=command)
+        self._nodes.append(service.process)
+        return service
 
     def kill_node(self, node):
         """Every process at once, as when a machine loses power."""

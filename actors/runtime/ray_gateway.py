@@ -41,7 +41,8 @@ class SpinsatWorker:
 
 
 # Reserving no CPU means never waiting for one: loops size themselves to the cluster instead.
-_RemoteWorker = ray.remote(num_cpus=0)(SpinsatWorker)
+# Ray places an actor that reserves nothing at random, hence the one byte.
+_RemoteWorker = ray.remote(num_cpus=0, memory=1)(SpinsatWorker)
 
 
 class Placement:
@@ -59,21 +60,27 @@ class Placement:
         self.cpus = {node: cpus for node, cpus in live.items() if cpus} or live
 
     def take(self) -> str:
-        now = time.monotonic()
-
-        def burden(node: str) -> tuple[bool, float]:
-            suspect = self._suspect_until.get(node, now) > now
-            return suspect, (self._actors[node] + 0.5) / max(self.cpus[node], 1)
-
-        node = min(self.cpus, key=burden)
+        node = self._best_node()
         self._actors[node] += 1
         return node
+
+    def is_crowded(self, node: str) -> bool:
+        """Whether moving one of its actors would even things out, as after a node has joined."""
+        return node not in self.cpus or self._load(self._best_node(), 1) < self._load(node, 0)
 
     def give_back(self, node: str) -> None:
         self._actors[node] -= 1
 
     def suspect(self, node: str) -> None:
         self._suspect_until[node] = time.monotonic() + _SUSPICION_SECONDS
+
+    def _best_node(self) -> str:
+        now = time.monotonic()
+        trusted = [node for node in self.cpus if self._suspect_until.get(node, now) <= now]
+        return min(trusted or self.cpus, key=lambda node: self._load(node, 1))
+
+    def _load(self, node: str, added: int) -> float:
+        return (self._actors[node] + added) / max(self.cpus[node], 1)
 
 
 class PlacedActor:
@@ -84,6 +91,10 @@ class PlacedActor:
         self._node = placement.take()
         near = NodeAffinitySchedulingStrategy(self._node, soft=True)
         self._handle = _RemoteWorker.options(scheduling_strategy=near).remote(*setup)
+
+    @property
+    def misplaced(self) -> bool:
+        return self._placement.is_crowded(self._node)
 
     async def perform(self, operation: str, args: bytes) -> bytes:
         try:

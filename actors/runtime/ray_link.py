@@ -18,6 +18,9 @@ _ABANDONED = b"".join(frame((False, ActorDiedError("it was closed"))))
 
 
 class RemoteHost(Protocol):
+    @property
+    def misplaced(self) -> bool: ...
+
     async def perform(self, operation: str, args: bytes) -> bytes:
         """The reply frame of a `Host` operation. Raises ActorDiedError."""
 
@@ -33,7 +36,7 @@ class _Request:
 
 
 class Link:
-    """A process that dies or hangs between two actors is replaced, and neither notices."""
+    """Between two actors, a process that is dead, stuck or on a crowded node is replaced."""
 
     def __init__(self, new_host: Callable[[], RemoteHost]) -> None:
         self._new_host = new_host
@@ -73,6 +76,8 @@ class Link:
     async def _answer(self, request: _Request) -> bytes:
         if request.closed.done() and request.operation != "clear":
             return _ABANDONED
+        if request.operation == "create" and self._host is not None and self._host.misplaced:
+            self._discard_host()
         was_idle = self._host is not None and request.operation == "create"
         try:
             return await self._perform(request)

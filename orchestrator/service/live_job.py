@@ -151,7 +151,8 @@ class LiveJob:
         result = self._job.result()
         self._result = result.to_json()
         self.record.spent_s = max(self.record.spent_s, result.time_s)
-        self.record.summary = {name: getattr(result, name, None) for name in _SUMMARY_FIELDS}
+        stated = {name: getattr(result, name) for name in _SUMMARY_FIELDS if hasattr(result, name)}
+        self.record.summary = self.feed.summary | stated
 
     async def _keep_saving(self) -> Result:
         while True:

@@ -7,7 +7,9 @@ from typing import Annotated, Any, NoReturn
 
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
+from pydantic import BaseModel
 
+from orchestrator.results import dump_json
 from orchestrator.service.errors import ServiceError
 from orchestrator.service.feed import Feed
 from orchestrator.service.scheduler import Scheduler
@@ -35,14 +37,14 @@ Jobs = Annotated[Scheduler, Depends(_scheduler)]
 @router.post(
     "",
     status_code=202,
+    response_model=AcceptedJob,
     openapi_extra={"parameters": openapi_parameters(), "requestBody": _PROBLEM_BODY},
 )
 async def submit_job(
     request: Request,
-    response: Response,
     scheduler: Jobs,
     idempotency_key: Annotated[str | None, Header(max_length=255)] = None,
-) -> AcceptedJob:
+) -> Response:
     """Answers once the job is on disk. A repeat with the same key gives the same job."""
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise ServiceError("send the file itself as the body, as curl --data-binary does", 415)
@@ -51,23 +53,24 @@ async def submit_job(
     record, warnings = await scheduler.submit(
         fields, request.stream(), size, idempotency_key or None
     )
-    response.headers["Location"] = f"{router.prefix}/{record.id}"
-    return AcceptedJob(**dict(_summary(scheduler, record)), warnings=warnings)
+    job = AcceptedJob(**dict(_summary(scheduler, record)), warnings=warnings)
+    return _json(_exact(job), 202, Location=f"{router.prefix}/{record.id}")
 
 
-@router.get("")
+@router.get("", response_model=JobPage)
 async def list_jobs(
     scheduler: Jobs,
     state: State | None = None,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
     cursor: Annotated[int | None, Query(ge=1, lt=2**62)] = None,
-) -> JobPage:
+) -> Response:
     """Newest first, without results."""
     records = await scheduler.shared.store.page(state, cursor, limit + 1)
-    return JobPage(
+    page = JobPage(
         jobs=[_summary(scheduler, record) for record in records[:limit]],
         next=records[limit - 1].number if len(records) > limit else None,
     )
+    return _json(_exact(page))
 
 
 @router.get("/{job_id}", response_model=JobDetail)
@@ -109,7 +112,7 @@ async def show_trace(job_id: str, scheduler: Jobs) -> Response:
     """The job's timeline, as Chrome trace-event JSON."""
     job = scheduler.jobs.get(job_id)
     trace = job.feed.trace_json() if job else await _stored_output(scheduler, job_id, "trace")
-    return Response(trace, media_type="application/json")
+    return _json(trace)
 
 
 def _summary(scheduler: Scheduler, record: JobRecord) -> JobSummary:
@@ -127,13 +130,22 @@ async def _detail(scheduler: Scheduler, job_id: str, with_result: bool) -> Respo
     else:
         record = await store.find(job_id) or _missing()
         result = await store.output(job_id, "result") if with_result else None
-    # The result goes in as text: it may be huge, and its decimal costs must keep every digit.
-    summary = _summary(scheduler, record).model_dump_json().removesuffix("}")
-    return Response(f'{summary},"result":{result or "null"}}}', media_type="application/json")
+    # The result may be huge, so it goes in as the text that it already is.
+    summary = _exact(_summary(scheduler, record)).removesuffix("}")
+    return _json(f'{summary},"result":{result or "null"}}}')
 
 
 async def _stored_output(scheduler: Scheduler, job_id: str, name: str) -> str:
     return await scheduler.shared.store.output(job_id, name) or _missing()
+
+
+def _exact(view: BaseModel) -> str:
+    """Pydantic's own JSON would round a decimal cost, or quote it."""
+    return dump_json(view.model_dump())
+
+
+def _json(text: str, status: int = 200, **headers: str) -> Response:
+    return Response(text, status, headers, "application/json")
 
 
 def _missing() -> NoReturn:

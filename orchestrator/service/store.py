@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field, fields
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -140,8 +141,8 @@ class JobStore:
         )
 
     async def _records(self, condition: str, *values: Any) -> list[JobRecord]:
-        rows = map(dict, await self._query(f"SELECT * FROM jobs WHERE {condition}", *values))
-        return [JobRecord(**row | {c: json.loads(row[c]) for c in _JSON_COLUMNS}) for row in rows]
+        rows = await self._query(f"SELECT * FROM jobs WHERE {condition}", *values)
+        return [_record(row) for row in rows]
 
     async def _query(self, statement: str, *values: Any) -> Sequence[sqlite3.Row]:
         return await self._transact(lambda: self._database.execute(statement, values).fetchall())
@@ -155,6 +156,11 @@ class JobStore:
             return await asyncio.wrap_future(self._thread.submit(transaction))
         except sqlite3.OperationalError as error:
             raise ServiceError(f"the job store cannot be written: {error}", 507) from None
+
+
+def _record(row: sqlite3.Row) -> JobRecord:
+    decoded = {name: json.loads(row[name], parse_float=Decimal) for name in _JSON_COLUMNS}
+    return JobRecord(**dict(row) | decoded)
 
 
 def _open_database(path: Path) -> sqlite3.Connection:

@@ -1,10 +1,13 @@
 """The JSON that the service answers with."""
 
-from typing import Any
+from decimal import Decimal
+from typing import Annotated, Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, WithJsonSchema
 
 from orchestrator.service.store import JobRecord, State
+
+ExactNumber = Annotated[int | float | Decimal, WithJsonSchema({"type": "number"})]
 
 
 class JobSummary(BaseModel):
@@ -18,8 +21,8 @@ class JobSummary(BaseModel):
     started: float | None
     finished: float | None
     status: str | None = None
-    cost: int | float | None = None
-    lower_bound: int | float | None = None
+    cost: ExactNumber | None = None
+    lower_bound: ExactNumber | None = None
     error: str | None = Field(description="Why the job failed.")
 
 

@@ -34,7 +34,7 @@ def upload(page, name, content):
     page.click("#submit")
 
 
-def test_sign_in_upload_watch_and_cancel(page, service, endless_wcnf, tmp_path):
+def test_sign_in_upload_watch_and_cancel(page, service, endless_wcnf):
     faults = []
     page.on("pageerror", lambda error: faults.append(error))
     page.goto(service.url)
@@ -58,7 +58,6 @@ def test_sign_in_upload_watch_and_cancel(page, service, endless_wcnf, tmp_path):
     with page.expect_download() as download:
         page.click("#download")
     assert len(json.loads(download.value.path().read_text())["model"]) == 300
-    page.screenshot(path=tmp_path / "page.png", full_page=True)
     assert not faults
 
 

@@ -47,7 +47,11 @@ def test_an_odd_file_is_accepted_with_a_warning(service):
 
 def test_a_decimal_cost_keeps_every_digit(service):
     job = solved(service, b"h 1 0\n1234567890.123456789 -1 0\n")
-    assert job["result"]["cost"] == Decimal("1234567890.123456789")
+    assert (
+        job["result"]["cost"]
+        == next(service.client.jobs())["cost"]
+        == Decimal("1234567890.123456789")
+    )
 
 
 def test_events_are_replayed_and_can_be_resumed(service, http, small_wcnf):

@@ -7,8 +7,13 @@ from numba import njit
 
 # Kernels never allocate, so they can do without reference counts, which would otherwise be
 # updated for every array of a state tuple at every call.
-kernel = njit(cache=True, _nrt=False, error_model="numpy")
-inlined = njit(cache=True, _nrt=False, error_model="numpy", forceinline=True)
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_NOT_CALLED_FROM_PYTHON = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+kernel = njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)
+# These may only be called by compiled code. Leaving out their wrappers shortens compilation.
+subroutine = njit(**_OPTIONS, **_NOT_CALLED_FROM_PYTHON)
+inlined = njit(forceinline=True, **_OPTIONS, **_NOT_CALLED_FROM_PYTHON)
 # Without reference counts a function cannot return a slice, so these are expanded in the caller.
 view = njit(inline="always")
 

@@ -1,16 +1,20 @@
 """Chooses an exact method and runs it in time slices."""
 
 import time
+from dataclasses import dataclass
+from itertools import combinations
 from typing import Protocol
 
 import numpy as np
 
-from actors.branch_and_bound.structure import is_packing, is_within_reach
+from actors.branch_and_bound.structure import is_packing, is_quadratic, is_within_reach
 from actors.clause_table import ClauseTable
 from actors.progress import Progress
 from encoders.arrays import Bools
 from encoders.problems.clauses import Clauses
 from encoders.problems.wcnf import Wcnf
+
+_LONGEST_TURN = 0.05
 
 
 class Method(Protocol):
@@ -23,16 +27,28 @@ class Method(Protocol):
         """A bound on the optimum that reaches `upper` when the search is complete."""
 
 
-def _method_for(table: ClauseTable) -> Method | None:
+@dataclass
+class _Racer:
+    method: Method
+    share: float  # of the time
+    seconds: float = 0.0
+
+
+def _racers_for(table: ClauseTable, seed: int) -> list[_Racer]:
     if table.has_empty_hard or not is_within_reach(table):
-        return None
+        return []
     if is_packing(table):
         from actors.branch_and_bound.clique import CliqueSearch
 
-        return CliqueSearch(table)
+        return [_Racer(CliqueSearch(table), 1.0)]
     from actors.branch_and_bound.clausal.search import ClausalSearch
 
-    return ClausalSearch(table)
+    if not is_quadratic(table):
+        return [_Racer(ClausalSearch(table), 1.0)]
+    from actors.branch_and_bound.quadratic.search import QuadraticSearch
+
+    # On quadratic instances the clausal search wins only when they are sparse, and then quickly.
+    return [_Racer(ClausalSearch(table), 0.1), _Racer(QuadraticSearch(table, seed), 0.9)]
 
 
 class BranchAndBound:
@@ -40,35 +56,47 @@ class BranchAndBound:
 
     def __init__(self, wcnf: Wcnf, seed: int) -> None:
         self._table = ClauseTable.of(wcnf)
-        self._method = _method_for(self._table)
-        self._upper = self._table.top
+        self._racers = _racers_for(self._table, seed)
+        self._lower, self._upper = 0, self._table.top
 
     def step(self, seconds: float, upper: int | None, best: Bools | None) -> Progress:
         """Search for about `seconds` among the assignments that cost less than `upper`."""
-        table, method = self._table, self._method
-        if method is None:
+        table = self._table
+        if not self._racers:
             return Progress(finished=True)
         deadline = time.monotonic() + seconds
         self._upper = min(self._upper, table.cost_to_beat(upper))
         assignment = None
-        while method.lower(self._upper) < self._upper:
-            if found := method.advance(self._upper):
-                self._upper, values = found
+        while self._lower < self._upper:
+            if (values := self._advance()) is not None:
                 assignment = table.instance_assignment(values)
             if time.monotonic() >= deadline:
                 break
-        lower = min(method.lower(self._upper), self._upper)
-        if lower == table.top:
+        lower = min(self._lower, self._upper)
+        if lower == table.top:  # nothing is feasible
             return Progress(finished=True)
         return Progress(assignment, table.instance_cost(lower), finished=lower == self._upper)
+
+    def _advance(self) -> Bools | None:
+        """Run the method that is furthest behind its share; return the values of any new best."""
+        racer = min(self._racers, key=lambda racer: racer.seconds / racer.share)
+        started = time.process_time()
+        found = racer.method.advance(self._upper)
+        # A first call loads compiled code, which is no reason to give the method less time.
+        racer.seconds += min(time.process_time() - started, _LONGEST_TURN)
+        self._upper, values = found or (self._upper, None)
+        self._lower = max(self._lower, racer.method.lower(self._upper))
+        return values
 
 
 def warm_up() -> None:
     """Compile the kernels of every method."""
-    triangle = [[1, 2], [-1, -2], [1, 3], [-1, -3], [2, 3], [-2, -3]]
-    for soft in ([[1], [2], [-1, -2]], [[1, 2, 3]], triangle):
+    pairs = list(combinations(range(1, 7), 2))
+    max_cut = [[sign * a, sign * b] for a, b in pairs for sign in (1, -1)]
+    for soft in ([[1], [2], [-1, -2]], max_cut):
         weights = np.ones(len(soft), np.int64)
-        wcnf = Wcnf(3, Clauses.from_lists([]), Clauses.from_lists(soft), weights)
-        search = BranchAndBound(wcnf, 0)
-        while not search.step(1, None, None).finished:
-            pass
+        table = ClauseTable.of(Wcnf(6, Clauses.from_lists([]), Clauses.from_lists(soft), weights))
+        for racer in _racers_for(table, 0):
+            upper = table.top
+            while racer.method.lower(upper) < upper:
+                upper, _ = racer.method.advance(upper) or (upper, None)

@@ -9,7 +9,7 @@ from encoders.problems.wcnf import Wcnf
 _MAX_VARIABLES = 400
 _MAX_LITERALS = 100_000
 _MAX_PACKING_VARIABLES = 1500
-_MAX_TOTAL_WEIGHT = 1 << 61
+_MAX_TOTAL_WEIGHT = 1 << 59
 
 
 def suits(wcnf: Wcnf) -> bool:
@@ -35,6 +35,10 @@ def unit_weights(table: ClauseTable) -> Ints:
     weights = np.zeros(2 * table.num_variables, np.int64)
     np.add.at(weights, literals[:, 0], table.penalties()[indices])
     return weights
+
+
+def is_quadratic(table: ClauseTable) -> bool:
+    return table.num_hard == 0 and bool(table.lengths.max(initial=0) <= 2)
 
 
 def is_packing(table: ClauseTable) -> bool:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from actors.jit import kernel
+from actors.jit import kernel, subroutine
 from actors.local_search.state import (
     HARD,
     SOFT,
@@ -31,7 +31,7 @@ def decimate(walk: Walk, rng: np.random.Generator) -> Bools:
     return values
 
 
-@kernel
+@subroutine
 def _pop_unit(walk: Walk, units: Any, num_units: Any) -> int:
     kind = HARD if num_units[HARD] else SOFT
     queue, index = units[kind], random_below(walk, num_units[kind])
@@ -45,7 +45,7 @@ def _pop_unit(walk: Walk, units: Any, num_units: Any) -> int:
     return clause
 
 
-@kernel
+@subroutine
 def _push_if_unit(walk: Walk, clause: int, open_literals: Any, units: Any, num_units: Any) -> None:
     if open_literals[clause] == 1:
         kind = kind_of(walk, clause)

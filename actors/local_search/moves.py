@@ -25,10 +25,10 @@ class Tactic(NamedTuple):
 
     samples: int  # candidates compared per greedy flip
     noise: int  # percentage of escapes that flip a random variable of the clause
-    pressure_step: float
-    pressure_growth: float
-    tenure: int  # how many soft penalties are in force at once
-    penalty: float  # as a share of the clause's weight
+    pressure_step: float = 0.0
+    pressure_growth: float = 1.0
+    tenure: int = 0  # how many soft penalties are in force at once
+    penalty: float = 0.0  # as a share of the clause's weight
 
 
 @inlined

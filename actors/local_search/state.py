@@ -11,6 +11,7 @@ from encoders.arrays import offsets
 HARD, SOFT = 0, 1
 MEAN_SOFT_WEIGHT = 1 << 20
 MAX_TENURE = 1 << 12
+NO_COST = 1 << 62
 
 # One record per clause and per variable, so that visiting either touches one cache line.
 _CLAUSE = np.dtype([("weight", "i8"), ("true_count", "i4"), ("true_xor", "u4")])
@@ -63,7 +64,7 @@ def new_walk(table: ClauseTable, seed: int) -> Walk:
         num_penalties=np.int64,
     )
     now.random = np.random.default_rng(seed).integers(1, 1 << 63)
-    now.best_cost = costs.sum() + 1
+    now.best_cost = now.round_cost = NO_COST
     return Walk(
         num_hard=table.num_hard,
         literals=table.literals.astype(np.uint32),

@@ -20,7 +20,7 @@ from actors.branch_and_bound.clausal.propagation import (
     trace_core,
     undo,
 )
-from actors.jit import inlined, kernel
+from actors.jit import inlined, subroutine
 
 
 @inlined
@@ -94,7 +94,7 @@ def _harden(trial: Trial, formulas: Formulas, depth: int, gap: int) -> None:
             make_true(values, literal)
 
 
-@kernel
+@subroutine
 def lower_bound(trial: Trial, formulas: Formulas, depth: int, upper: int) -> int:
     """Bound the node's cost. May rewrite its formula and fix some of its variables."""
     load(trial, formulas, depth)

@@ -11,7 +11,7 @@ import numpy as np
 
 from actors.branch_and_bound.structure import unit_weights
 from actors.clause_table import ClauseTable
-from actors.jit import inlined, kernel, view
+from actors.jit import inlined, subroutine, view
 
 FALSE, FREE, TRUE = 0, 1, 2
 
@@ -120,7 +120,7 @@ def _add_pair(formulas: Formulas, depth: int, first: int, second: int, weight: i
         append(formulas, depth, (first, second), weight)
 
 
-@kernel
+@subroutine
 def _restrict(formulas: Formulas, source: int, depth: int) -> None:
     """Copy the formula at `source`, which may be `depth` itself, under the values at `depth`."""
     values, weights = formulas.values[depth], formulas.weights[depth]
@@ -159,7 +159,7 @@ def _restrict(formulas: Formulas, source: int, depth: int) -> None:
     formulas.cost[depth] = cost
 
 
-@kernel
+@subroutine
 def _fix_variables(formulas: Formulas, depth: int, upper: int) -> bool:
     """Set the literals whose unit is too heavy to break or outweighs all that opposes it."""
     values, weights, support = formulas.values[depth], formulas.weights[depth], formulas.support
@@ -177,7 +177,7 @@ def _fix_variables(formulas: Formulas, depth: int, upper: int) -> bool:
     return changed
 
 
-@kernel
+@subroutine
 def simplify(formulas: Formulas, source: int, depth: int, upper: int) -> None:
     """Derive the formula at `depth`, keeping an optimum if there is one below `upper`."""
     _restrict(formulas, source, depth)

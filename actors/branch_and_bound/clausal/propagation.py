@@ -12,7 +12,7 @@ from actors.branch_and_bound.clausal.formula import (
     literals_of,
     make_true,
 )
-from actors.jit import inlined, kernel, registers
+from actors.jit import inlined, registers, subroutine
 
 NO_CONFLICT = -1
 PROBED = -1  # the reason of a literal that is only being tried
@@ -59,7 +59,7 @@ def new_trial(formulas: Formulas) -> Trial:
     )
 
 
-@kernel
+@subroutine
 def load(trial: Trial, formulas: Formulas, depth: int) -> None:
     """Index the node's clauses by literal, binary ones first."""
     num_literals, count = len(trial.reasons), formulas.num_clauses[depth]
@@ -101,7 +101,7 @@ def undo(trial: Trial, keep: int) -> None:
     trial.now.assigned = keep
 
 
-@kernel
+@subroutine
 def propagate(trial: Trial, formulas: Formulas, depth: int, literal: int, reason: int) -> int:
     """Assume a free literal and all that follows; return a falsified clause or NO_CONFLICT."""
     values, head = trial.values, trial.now.assigned
@@ -140,7 +140,7 @@ def _add_to_core(trial: Trial, clause: int) -> None:
         trial.now.core_size += 1
 
 
-@kernel
+@subroutine
 def trace_core(trial: Trial, formulas: Formulas, depth: int, conflict: int) -> int:
     """Collect in `core` the clauses behind a conflict; return their least residual weight."""
     trial.now.core_size = 0

@@ -30,6 +30,7 @@ class _Path(NamedTuple):
     branches_left: Any
     bounds: Any
     activity: Any  # per literal; scratch space for branching
+    shares: Any  # per clause length, how much a clause counts for in branching
     weight_cap: float  # the most that a clause counts for in branching
     best: Any
     now: Any
@@ -47,9 +48,10 @@ class ClausalSearch:
             branches_left=np.zeros(depths, np.int64),
             bounds=np.zeros(depths, np.int64),
             activity=np.zeros(num_literals),
+            shares=np.concatenate([[0, 2, 4], 1 / 2.0 ** np.arange(num_literals)]),
             weight_cap=2.0 * table.weights.max(initial=1),
             best=np.zeros(table.num_variables, bool),
-            now=registers(depth=np.int64, upper=np.int64, nodes=np.int64),
+            now=registers(depth=np.int64, upper=np.int64),
         )
         self._path.branches_left[0] = 1
 
@@ -72,13 +74,7 @@ def _choose_literal(path: _Path, formulas: Formulas, depth: int) -> int:
     activity[:] = 0
     for clause in range(formulas.num_clauses[depth]):
         literals = literals_of(formulas, depth, clause)
-        share = (
-            2.0
-            if len(literals) == 1
-            else 16.0 / len(literals) ** 2
-            if len(literals) == 2
-            else 3.0 / len(literals)
-        )
+        share = path.shares[len(literals)]
         for literal in literals:
             activity[literal] += share * min(formulas.weights[depth, clause], path.weight_cap)
     chosen, best_merit = -1, -1.0
@@ -94,7 +90,6 @@ def _choose_literal(path: _Path, formulas: Formulas, depth: int) -> int:
 def _visit(path: _Path, trial: Trial, formulas: Formulas, depth: int) -> bool:
     """Simplify and bound a new node; return whether it has to be branched on."""
     now = path.now
-    now.nodes += 1
     simplify(formulas, depth - 1, depth, now.upper)
     if formulas.cost[depth] >= now.upper:
         return False

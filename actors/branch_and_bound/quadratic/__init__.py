@@ -1,0 +1,1 @@
+"""Branch and cut with semidefinite bounds, for clauses of at most two literals."""

@@ -21,7 +21,7 @@ from encoders.hardware.library import Entry, GateLibrary, format_library, synthe
 from encoders.hardware.model import CompiledModel, PlacedPenalty
 from encoders.hardware.pins import resolve_pins
 from encoders.hardware.tables import Table, arity, bit_rows
-from encoders.hardware.topology import CELL_SIZE, DEFAULT_TOPOLOGY, Topology, perfect_chip
+from encoders.hardware.topology import DEFAULT_TOPOLOGY, Topology, perfect_chip
 from encoders.limits import Limit
 from encoders.problems.wcnf import Wcnf
 from orchestrator.options import FilePath
@@ -40,21 +40,18 @@ def synthesise_penalty(
     time_limit: float = PENALTY_TIME_LIMIT_S,
 ) -> PlacedPenalty:
     """The maximum-gap penalty for the function that a small CNF defines, on the fewest cells."""
-    from encoders.hardware.synthesis import maximum_gap, piece_of
+    from encoders.hardware.synthesis import maximum_gap
 
     if ancillas < 0 or not time_limit >= 0:
         raise UsageError("the ancillas and the time limit must be 0 or more")
     shape, table = Topology.parse(topology), _read_function(function)
     if (size := arity(table) + ancillas) > MAX_PENALTY_QUBITS.value:
         raise UsageError(MAX_PENALTY_QUBITS.refusal(f"a penalty on {size} qubits"))
-    piece = piece_of(perfect_chip(shape), math.ceil(size / CELL_SIZE))
-    if len(piece) < size:
-        raise UsageError(f"the cells of {shape} have room for {len(piece)} qubits, not {size}")
-    found = maximum_gap(table, exact, piece, ancillas, time_limit)
+    found = maximum_gap(table, exact, perfect_chip(shape), size, time_limit)
     if found.penalty is None:
         what = f"no {'exact ' * exact}penalty with {ancillas} ancillas"
         if found.optimal:
-            raise SpinsatError(f"there is {what} on {len(piece)} qubits of {shape}; allow more")
+            raise SpinsatError(f"there is {what} on this piece of {shape}; allow more ancillas")
         raise SpinsatError(f"found {what} on {shape}; allow more time or other ancillas")
     return PlacedPenalty.of(found.penalty, found.qubits, shape, found.optimal)
 

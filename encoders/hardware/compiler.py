@@ -60,6 +60,7 @@ def compile_problem(
         chains={name: list(layout.chains[variable]) for name, variable in netlist.names.items()},
         layout=layout,
         energy_per_cost=energy_per_cost,
+        contradictory=netlist.contradictory,
     )
 
 

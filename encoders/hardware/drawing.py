@@ -62,8 +62,8 @@ class _View:
 
     def background(self) -> Iterator[str]:
         dead = perfect_chip(self._chip.topology).working & ~self._chip.working
-        idle = "".join(map(self._loop, np.flatnonzero(self._visible & self._chip.working)))
-        broken = "".join(map(self._loop, np.flatnonzero(self._visible & dead)))
+        idle = "".join(map(self._loop, np.flatnonzero(self._visible & self._chip.working).tolist()))
+        broken = "".join(map(self._loop, np.flatnonzero(self._visible & dead).tolist()))
         thin = f'stroke-width="{self.stroke / 2:.2f}"'
         yield f'<path d="{idle}" stroke="{_IDLE}" {thin}/>'
         yield f'<path d="{broken}" stroke="{_DEAD}" {thin} stroke-dasharray="{self.stroke:.2f}"/>'

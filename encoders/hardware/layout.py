@@ -25,10 +25,12 @@ from encoders.hardware.topology import CELL_SIZE, Chip
 
 _FILLS = (0.7, 0.5, 0.3)  # how densely each attempt packs the chip's middle
 _HOPELESS_FILL = 1.3
+_TARGET_PULL = 20.0  # more than a gate's chains could save by straying from the floor plan
 _FIRST_PRESSURE, _PRESSURE_GROWTH, _MAX_PRESSURE = 0.5, 1.05, 20.0
 _HISTORY_STEP = 0.2
 _HISTORY_DECAY = 0.98
 _NOISE = 1.0
+_GRAVITY = 0.05  # keeps gates that no chain holds from scattering over the chip
 _REACH = 18.0  # in qubits, times the degree: on a dense chip, a short search sees enough
 _PATIENCE = 60  # rounds without progress
 _POLISHING_ROUNDS = 100
@@ -66,6 +68,8 @@ class _Board:
         self._fabric = _fabric(chip)
         self._design = _design(gates, self._variables, chip.topology.cell)
         self._cell_centres = chip.centres[chip.cells].mean(axis=1)
+        off_centre = np.abs(self._cell_centres - self._cell_centres.mean(axis=0)).sum(axis=1)
+        self._gravity = _GRAVITY * off_centre
         self.state = _empty_state(len(gates), len(self._variables), len(chip.working))
         self.least_shared = 0
 
@@ -85,7 +89,7 @@ class _Board:
         """Put each gate near its target. False if one has nowhere to go."""
         self.state = _empty_state(len(self._gates), len(self._variables), len(self._chip.working))
         for gate in self._rng.permutation(len(targets)).tolist():
-            pull = 4.0 * MAX_WIDTH * np.abs(self._cell_centres - targets[gate]).sum(axis=1)
+            pull = _TARGET_PULL * np.abs(self._cell_centres - targets[gate]).sum(axis=1)
             if not move_gate(self._fabric, self._design, self.state, gate, pull):
                 return False
         return True
@@ -116,8 +120,8 @@ class _Board:
         reroute(self._fabric, self._design, self.state, rng.permutation(nets), rng.random(nets))
         for gate in rng.permutation(len(self._gates)).tolist():
             # A little noise breaks ties, and lets gates drift across plateaus.
-            noise = _NOISE * rng.random(len(self._cell_centres))
-            move_gate(self._fabric, self._design, self.state, gate, noise)
+            pull = _NOISE * rng.random(len(self._gravity)) + self._gravity
+            move_gate(self._fabric, self._design, self.state, gate, pull)
 
     def _layout(self) -> Layout:
         state, placed, chains = self.state, [], {}

@@ -105,6 +105,7 @@ class CompiledModel(IsingModel):
 
     layout: Layout
     energy_per_cost: float | None
+    contradictory: bool  # Simplification alone showed that no state is a solution.
 
     @property
     def longest_chain(self) -> int:
@@ -113,7 +114,7 @@ class CompiledModel(IsingModel):
     @property
     def beta_range(self) -> tuple[float, float]:
         """For simulated annealing: from where chains are molten to where the gap is frozen."""
-        return 0.3, 8 / self.gap
+        return 0.5, 8 / self.gap
 
     def summary(self) -> dict[str, Any]:
         scale = {} if self.energy_per_cost is None else {"energy_per_cost": self.energy_per_cost}

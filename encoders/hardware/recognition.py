@@ -130,7 +130,7 @@ class _Cover:
         return scopes
 
     def _extensions(self, scope: Scope) -> Iterator[Scope]:
-        inside, ties = set(scope), defaultdict(list)
+        inside, ties = set(scope), defaultdict[int, list[int]](list)
         for index in {i for v in scope for i in self._users[v] if i in self.constraints}:
             variables = self._history[index].variables
             if len(outside := [v for v in variables if v not in inside]) == 1:

@@ -84,11 +84,11 @@ def search(fabric: Fabric, state: State, net: int, row: int, slack: float) -> in
     distances[:] = np.inf
     heap = [np.int64(qubit) for qubit in state.trees[net, : state.tree_sizes[net]]]
     heapq.heapify(heap)
-    nearest, limit = -1, np.inf
-    for qubit in heap:
-        distances[qubit], steps[qubit] = 0.0, -1
-        if wanted[qubit]:
-            nearest, limit = qubit, slack
+    nearest, limit = np.int64(-1), np.inf
+    for source in heap:
+        distances[source], steps[source] = 0.0, -1
+        if wanted[source]:
+            nearest, limit = source, slack
     while heap:
         qubit = heapq.heappop(heap) & ((1 << _QUBIT_BITS) - 1)
         if distances[qubit] > limit:
@@ -101,8 +101,8 @@ def search(fabric: Fabric, state: State, net: int, row: int, slack: float) -> in
                 if wanted[other] and nearest < 0:
                     nearest, limit = np.int64(other), distances[other] + slack
                     if slack == 0:
-                        return nearest
-    return nearest
+                        return int(nearest)
+    return int(nearest)
 
 
 @njit(cache=True)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,10 +12,11 @@ from itertools import combinations
 
 import networkx as nx
 
+from encoders.errors import UsageError
 from encoders.hardware.omt import GapProblem
 from encoders.hardware.penalty import CHAIN_GAP, Penalty
 from encoders.hardware.tables import Table, arity, swappable
-from encoders.hardware.topology import CELL_EDGES, Chip
+from encoders.hardware.topology import CELL_EDGES, CELL_SIZE, Chip
 
 _MAX_SHAPES = 16  # more than any one cell has
 _FIRST_EFFORT = 500_000
@@ -29,24 +31,33 @@ class Synthesis:
     optimal: bool
 
 
-def piece_of(chip: Chip, cells: int) -> nx.Graph:
+def _piece(chip: Chip, cells: int) -> nx.Graph:
     """The chip's first cell, grown by the cells that are most tightly coupled to it."""
     graph, candidates = chip.graph(), [set(cell) for cell in chip.cells.tolist()]
     piece = candidates[0]
     for _ in range(cells - 1):
+        ties = Counter(other for qubit in piece for other in graph[qubit])
         apart = (cell for cell in candidates if not cell & piece)
-        piece = piece | max(apart, key=lambda c: nx.cut_size(graph, c, piece), default=set())
+        piece = piece | max(apart, key=lambda cell: sum(ties[q] for q in cell), default=set())
     return nx.Graph(graph.subgraph(piece))
 
 
-def maximum_gap(
-    table: Table, exact: bool, piece: nx.Graph, ancillas: int, seconds: float
-) -> Synthesis:
-    """Search every placement, coming back with more effort to those that were left undecided."""
-    deadline = time.monotonic() + seconds
-    shapes, every_shape = _shapes(piece, arity(table) + ancillas)
-    undecided: Iterable[tuple[int, ...]] = _placements(table, shapes)
+def maximum_gap(table: Table, exact: bool, chip: Chip, size: int, seconds: float) -> Synthesis:
+    """Search every placement on at most `size` qubits of the fewest cells that have as many.
+
+    Small placements are quick and give a gap to beat. Those of the full size include them, so
+    only these are revisited, with more effort each time, until all are decided.
+    """
+    cell, piece = _piece(chip, 1), _piece(chip, math.ceil(size / CELL_SIZE))
+    if len(piece) < size:
+        raise UsageError(f"the cells of {chip.topology} hold {len(piece)} qubits, not {size}")
+    smaller = [
+        s for k in range(arity(table), min(size, CELL_SIZE + 1)) for s in _shapes(cell, k)[0]
+    ]
+    shapes, every_shape = _shapes(piece, size)
+    undecided: Iterable[tuple[int, ...]] = _placements(table, smaller + shapes)
     best, place, effort = None, tuple[int, ...](), _FIRST_EFFORT
+    deadline = time.monotonic() + seconds
     while undecided:
         waiting, undecided = undecided, []
         for qubits in waiting:
@@ -56,7 +67,7 @@ def maximum_gap(
             attempt = _problem(table, exact, piece, qubits).maximise(floor, effort, seconds=left)
             if attempt.penalty:
                 best, place = attempt.penalty, qubits
-            if not attempt.finished:
+            if not attempt.finished and len(qubits) == size:
                 undecided.append(qubits)
         effort = min(4 * effort, 1 << 31)
     return Synthesis(best, place, every_shape)

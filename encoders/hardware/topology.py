@@ -96,7 +96,7 @@ class Chip:
                 raise UsageError(f"{self.topology} has no qubit {qubit}")
             working[qubit] = False
         dead = {ordered(*pair) for pair in couplers}
-        kept = working[self.couplers].all(axis=1)
+        kept = working[self.couplers[:, 0]] & working[self.couplers[:, 1]]
         if dead:
             kept &= [(a, b) not in dead for a, b in self.couplers.tolist()]
         return replace(self, working=working, couplers=self.couplers[kept])

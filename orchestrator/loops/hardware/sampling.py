@@ -20,7 +20,7 @@ from orchestrator.run import Run
 
 _COMPILER = "actors.hardware_compiler:HardwareCompiler"
 _READS = 128
-_FIRST_SWEEPS, _MAX_SWEEPS = 500, 16_000
+_FIRST_SWEEPS, _MAX_SWEEPS = 1000, 64_000
 _HEAD_START_ROUNDS = 4  # Otherwise exact reasoning would end most runs before the chip is used.
 _PATIENCE_ROUNDS = 8  # with no new solution, once the least cost is known
 
@@ -68,7 +68,7 @@ class Sampling:
             annealing = group.create_task(self._anneal(head_start_over))
             if prove is not None:
                 half_time = asyncio.sleep(min(self._run.remaining / 2, 1e9))
-                await race(_until(head_start_over), half_time)
+                await race(head_start_over.wait(), half_time)
                 await prove()
                 if self._finished:
                     annealing.cancel()
@@ -104,11 +104,13 @@ class Sampling:
                 self._run.notice("warning", "the compiled model has no annealer to run on")
                 break
             self._model = self._model or await self._compile()
+            if self._model.contradictory:
+                self._run.notice("warning", "not annealing, as the constraints simplify to false")
+                break
             if await self._round(self._model, sweeps):
                 self._idle_rounds = 0
             else:
                 self._idle_rounds += self._goal.settled
-            if self._idle_rounds or not self._goal.settled:
                 sweeps = min(2 * sweeps, _MAX_SWEEPS)
             self._rounds += 1
             if self._rounds >= _HEAD_START_ROUNDS:
@@ -155,7 +157,3 @@ class Sampling:
         if new:
             self._found[assignment.tobytes()] = assignment
         return new
-
-
-async def _until(event: asyncio.Event) -> None:
-    await event.wait()

@@ -58,6 +58,8 @@ class HardwareSatSearch(Search[SatResult]):
 
     async def _prove(self) -> None:
         if not self.settled:
-            with self._run.spawn(Cdcl, self._cnf, "cadical195", name="oracle") as oracle:
-                outcome = await race(oracle.call("solve"), self._best.decided.wait())
-            self._best.accept(None if self.settled else outcome, "cadical")
+            await race(self._best.decided.wait(), self._learn_clauses())
+
+    async def _learn_clauses(self) -> None:
+        with self._run.spawn(Cdcl, self._cnf, "cadical195", name="oracle") as oracle:
+            self._best.accept(await oracle.call("solve"), "cadical")

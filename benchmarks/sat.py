@@ -25,13 +25,15 @@ from encoders.problems.cnf import Cnf
 
 # The peer's clock runs from its first clause to its answer, so start-up and parsing are free.
 CADICAL = """
-import sys, time
+import os, signal, sys, time
 from pysat.solvers import Cadical195
 from encoders.formats.dimacs import read_cnf
 clauses = read_cnf(sys.argv[1]).clauses
+signal.setitimer(signal.ITIMER_REAL, float(sys.argv[2]))
 start = time.perf_counter()
-answer = Cadical195(bootstrap_with=clauses).solve()
-print("SATISFIABLE" if answer else "UNSATISFIABLE", time.perf_counter() - start)
+solver = Cadical195(bootstrap_with=clauses)
+print("SATISFIABLE" if solver.solve() else "UNSATISFIABLE", time.perf_counter() - start, flush=True)
+os._exit(0)
 """
 
 
@@ -108,8 +110,8 @@ def alone(args, formulas):
 def beside_cadical(args, formulas):
     print_header("formula", "CaDiCaL s", "auto s", "auto / (1.5 CaDiCaL + 1)")
     for name, cnf, path in formulas:
-        peer = measure([sys.executable, "-c", CADICAL, path], args.seconds)
-        if peer.timed_out:
+        peer = measure([sys.executable, "-c", CADICAL, path, args.seconds])
+        if not peer.stdout and peer.seconds >= args.seconds:
             print_row(name, f"over {args.seconds:g}", "", "")
             continue
         status, peer_seconds = peer.stdout.split()

@@ -150,7 +150,7 @@ def _sweep(
             for k in range(count):
                 score = fields[first + k] - temperature * noise[draw + k]
                 if score < best:
-                    choice, best = np.int64(first + k), score
+                    choice, best = int(np.int64(first + k)), score
             if choice != state[spin]:
                 energy += _switch(model, fields, state[spin], -1)
                 energy += _switch(model, fields, choice, 1)

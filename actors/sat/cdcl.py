@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from itertools import islice
 
 from actors.sat_oracle import SOLVERS
 from encoders.arrays import Bools
@@ -25,9 +26,13 @@ class Cdcl:
         self._solver = SOLVERS[solver]()
         self._has_empty_clause = not clauses.lengths.all()
         if not self._has_empty_clause:
-            add = self._solver.add_clause
-            for clause in clauses:
-                add(clause)
+            # Loading takes longer than solving most large formulas, so no clause becomes a list.
+            add, literals = self._solver.add_clause, iter(clauses.literals.data)
+            for length in clauses.lengths.data:
+                add(islice(literals, length))
+
+    def loaded(self) -> None:
+        """Returns once the formula is in the solver."""
 
     def solve(self) -> Verdict:
         """One unbroken search, the same as the solver would make alone."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from actors.runtime import Handle
 from actors.sat.cdcl import Cdcl
 from encoders.arrays import pack_bits, unpack_bits
 from encoders.problems.clauses import Clauses
@@ -61,8 +62,10 @@ class SatSearch(Search[SatResult]):
             self._run.notice("warning", "stopping, as no annealer is available")
 
     async def _auto(self) -> None:
+        oracle = self._run.spawn(Cdcl, self._cnf, "cadical195", name="oracle")
+        await oracle.call("loaded")
         async with asyncio.TaskGroup() as group:
-            group.create_task(self._learn_clauses())
+            group.create_task(self._learn_clauses(oracle))
             await asyncio.sleep(_HEAD_START_S)
             if self._run.annealers.available:
                 annealing = self._annealing()
@@ -75,8 +78,7 @@ class SatSearch(Search[SatResult]):
     def _annealing(self) -> Annealing:
         return Annealing(self._run, self._cnf, self._settings, self._best, self._cores)
 
-    async def _learn_clauses(self) -> None:
-        oracle = self._run.spawn(Cdcl, self._cnf, "cadical195", name="oracle")
+    async def _learn_clauses(self, oracle: Handle) -> None:
         while not self._best.decided.is_set():
             async with self._cores:
                 if self._num_cores == 1:

@@ -3,6 +3,8 @@
 import json
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -69,7 +71,8 @@ class TraceRecorder:
         ]
         thread = _LOOP_THREAD
         for lane in sorted(self._spans, key=_lane_order):
-            rows = _without_overlap(self._spans[lane])
+            spans = sorted(self._spans[lane], key=lambda span: span.start)
+            rows = _without_overlap(spans if _category(lane) == "request" else _in_turn(spans))
             for number, row in enumerate(rows, 1):
                 thread += 1
                 name = lane if len(rows) == 1 else f"{lane} #{number}"
@@ -103,10 +106,18 @@ def _lane_order(lane: str) -> tuple[str, str, int]:
     return _category(lane), stem, int(lane[len(stem) :] or 0)
 
 
-def _without_overlap(spans: list[Span]) -> list[list[Span]]:
+def _in_turn(calls: list[Span]) -> Iterator[Span]:
+    """An actor does one call at a time, so a queued call starts when the one before it ends."""
+    free_at = -math.inf
+    for call in calls:
+        yield replace(call, start=free_at) if call.start < free_at <= call.end else call
+        free_at = max(free_at, call.end)
+
+
+def _without_overlap(spans: Iterable[Span]) -> list[list[Span]]:
     """Deal spans into as few rows as possible: viewers cannot draw two that cross in one."""
     rows: list[list[Span]] = []
-    for span in sorted(spans, key=lambda span: span.start):
+    for span in spans:
         if free := next((row for row in rows if row[-1].end <= span.start), None):
             free.append(span)
         else:

@@ -150,7 +150,7 @@ const Charts = (() => {
   }
 
   function bar(x, width, y, style, name, detail) {
-    const size = { x, y, width: Math.max(width - 1, 1), height: ROW - 4, rx: 2 };
+    const size = { x, y, width: width > 4 ? width - 1 : Math.max(width, 1), height: ROW - 4, rx: 2 };
     return svg("g", { class: style },
       svg("rect", { class: "mark", ...size }, tip(name, detail)),
       width > CHARACTER * name.length + 6 ? label(x + 4, y + 13, "start", name, "inside") : null);
@@ -238,15 +238,18 @@ const Charts = (() => {
     const range = zoomed ?? [0, progress.end || 1];
     const { idle, inFlight } = waiting(lanes);
     const rows = lanes.map((lane) => ({ ...lane, style: lane.isRequest ? "c1" : "c0" }));
-    if (inFlight) rows.push({ name: "only waiting", spans: idle, style: "idle" });
+    // The instants between one call and the next would each be painted a whole pixel wide.
+    const pixel = (range[1] - range[0]) / widthOf(container);
+    const waits = idle.filter(({ start, end }) => end - start >= pixel);
+    if (inFlight) rows.push({ name: "only waiting", spans: waits, style: "idle" });
 
     const [width, bottom] = [widthOf(container), ROW * (rows.length + 1)];
     const left = 16 + CHARACTER * Math.min(20, largest(rows.map((row) => row.name.length), 13));
     const x = scale(range, [left, width - 20]);
     const name = (text, row) => label(left - 8, ROW * row + 15, "end", shortened(text, 20), "name");
-    const shades = idle
+    const shades = waits
       .map(({ start, end }) => [x(Math.max(start, range[0])), x(Math.min(end, range[1]))])
-      .filter(([from, to]) => to - from >= 1)
+      .filter(([from, to]) => to > from)
       .map(([from, to]) =>
         svg("rect", { class: "shade", x: from, width: to - from, height: bottom }));
     const answers = progress.improvements.filter(({ t }) => t >= range[0] && t <= range[1])

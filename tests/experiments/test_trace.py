@@ -25,15 +25,17 @@ def test_bounds_become_counters(recorder):
     assert counters == [{"cost": 9}, {"lower_bound": 4}, {"cost": 4}]
 
 
-def test_spans_that_cross_get_rows_of_their_own(recorder):
-    recorder(Span("oracle", "crossing", 101.0, 103.0))
-    recorder(Span("oracle", "later", 102.5, 104.0))
+def test_a_queued_call_starts_when_its_actor_is_free(recorder):
+    recorder(Span("oracle", "queued", 101.0, 103.0))
+    first, queued = events(recorder, "X")[:2]
+    assert (queued["tid"], queued["ts"], queued["dur"]) == (first["tid"], 2e6, 1e6)
+
+
+def test_requests_that_cross_get_rows_of_their_own(recorder):
+    recorder(Span("request 2", "crossing", 102.0, 106.0))
+    recorder(Span("request 2", "later", 105.5, 107.0))
     rows = {event["name"]: lanes(recorder)[event["tid"]] for event in events(recorder, "X")}
-    assert (rows["cores"], rows["crossing"], rows["later"]) == (
-        "oracle #1",
-        "oracle #2",
-        "oracle #1",
-    )
+    assert (rows["crossing"], rows["later"]) == ("request 2 #2", "request 2 #1")
 
 
 def test_any_detail_is_written_as_strict_json(recorder, tmp_path):

@@ -14,7 +14,7 @@ SAT_CALLS_PER_BLOCK = 256
 
 
 class CubeChecker:
-    """Exact where nothing is hidden. Otherwise a proof costs more than the search, so it samples."""
+    """Exact where nothing is hidden. Elsewhere a proof is too dear, so it takes samples."""
 
     def __init__(self, problem: ImplicantProblem) -> None:
         self._problem = problem

@@ -22,6 +22,7 @@ from encoders.qubo.model import Qubo, QuboBuilder
 class Weights:
     clause: float  # lambda
     exclusion: float  # M
+    symmetric: bool = False  # End clauses with a gadget that anneals better than the paper's.
 
     @classmethod
     def safe(cls, num_visible: int) -> Weights:
@@ -51,7 +52,7 @@ class DualRail:
         positive = 2 * np.arange(len(variables))
         builder.add_quadratic(positive, positive + 1, weights.exclusion)
         rails = Clauses(2 * ranks + (clauses.literals < 0) + 1, clauses.starts)
-        _add_clauses(builder, rails, weights.clause)
+        _add_clauses(builder, rails, weights)
         literals = np.zeros(builder.num_variables, np.int32)
         literals[positive], literals[positive + 1] = variables, -variables
         return cls(builder.build(), weights, literals, forced, np.ones(num_variables, bool))
@@ -84,21 +85,23 @@ class DualRail:
         """Corollary 2: a state that costs less than any one penalty is an implicant."""
         return energies < min(self.weights.clause, self.weights.exclusion)
 
-    def decode(self, sample: Bools) -> Ints:
-        """The cube of a sample. A variable with both rails set is left free."""
+    def decode(self, sample: Bools, tie: int = 1) -> Ints:
+        """The cube of a sample. A variable with both rails set takes the sign of `tie`."""
         held = self.literals[sample & (self.literals != 0)]
-        return np.concatenate([self.forced, held[~members(-held, held, len(self.visible))]])
+        overruled = members(-held, held, len(self.visible)) & (held * tie < 0)
+        return np.concatenate([self.forced, held[~overruled]])
 
     @property
     def _charged(self) -> Bools:
         return np.concatenate([[False], self.visible])[np.abs(self.literals)]
 
 
-def _add_clauses(builder: QuboBuilder, clauses: Clauses, penalty: float) -> None:
+def _add_clauses(builder: QuboBuilder, clauses: Clauses, weights: Weights) -> None:
     """Equations 4 to 6. A chain of ancillas says that a clause's rails so far are all 0."""
-    lengths, off = clauses.lengths, -clauses.literals
+    penalty, lengths, off = weights.clause, clauses.lengths, -clauses.literals
+    tails = np.minimum(lengths, 3 if weights.symmetric else 2)  # terms left when the chain ends
     position = np.arange(len(off)) - clauses.starts[clauses.owners]
-    inner = np.flatnonzero((position > 0) & (position < lengths[clauses.owners] - 1))
+    inner = np.flatnonzero((position > 0) & (position <= (lengths - tails)[clauses.owners]))
     all_off = off.copy()
     all_off[inner] = builder.add_variables(len(inner)) + 1
     x, y, z = all_off[inner - 1], off[inner], all_off[inner]
@@ -106,7 +109,24 @@ def _add_clauses(builder: QuboBuilder, clauses: Clauses, penalty: float) -> None
     builder.add_literal_pairs(x, z, -2 * penalty)
     builder.add_literal_pairs(y, z, -2 * penalty)
     builder.add_literals(z, 3 * penalty)
-    last = clauses.starts[1:] - 1
-    builder.add_literal_pairs(all_off[last[lengths > 1] - 1], off[last[lengths > 1]], penalty)
-    builder.add_literals(off[last[lengths == 1]], penalty)
-    builder.offset += penalty * int((lengths == 0).sum())
+    ones, twos, threes = (
+        all_off[clauses.starts[1:][tails == size] - np.arange(size, 0, -1)[:, None]]
+        for size in (1, 2, 3)
+    )
+    builder.offset += penalty * int((tails == 0).sum())
+    builder.add_literals(ones[0], penalty)
+    builder.add_literal_pairs(twos[0], twos[1], penalty)
+    _add_triples(builder, -threes, penalty)
+
+
+def _add_triples(builder: QuboBuilder, triples: Ints, penalty: float) -> None:
+    """With s of three literals true, charge (s - 1)(s - 2) / 2 + w (2 - s) for an ancilla w.
+
+    The ancilla matters only at s = 3, so one literal can take over from another without it.
+    """
+    ancillas = builder.add_variables(triples.shape[1]) + 1
+    builder.offset += penalty * len(ancillas)
+    builder.add_literals(triples, -penalty)
+    builder.add_literal_pairs(triples, np.roll(triples, 1, axis=0), penalty)
+    builder.add_literals(ancillas, 2 * penalty)
+    builder.add_literal_pairs(triples, ancillas, -penalty)

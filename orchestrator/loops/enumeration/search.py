@@ -15,7 +15,7 @@ from orchestrator.kinds import Search
 from orchestrator.loops.enumeration.harvest import Harvest
 from orchestrator.loops.enumeration.result import EnumerationResult
 from orchestrator.loops.enumeration.settings import EnumerationSettings
-from orchestrator.loops.implicant.annealing import Schedule
+from orchestrator.loops.implicant.annealing import build_model, propose
 from orchestrator.run import Run
 
 SLICE_S = 0.1
@@ -75,22 +75,21 @@ class EnumerationSearch(Search[EnumerationResult]):
         await asyncio.sleep(ANNEALER_DELAY_S)
         if not self._run.annealers.available:
             return
-        schedule = Schedule.of(problem, "tuned")
-        model = await in_thread(DualRail.of, problem, schedule.weights)
+        model = await in_thread(build_model, problem, "tuned")
         while misses < ANNEALER_MISSES:
             misses += 1
             region = next((each for each in self._open if not each.excluded), None)
-            if region is not None and await self._carve_from(region, model, schedule):
+            if region is not None and await self._carve_from(region, model):
                 misses = 0
             await asyncio.sleep(SLICE_S)
 
-    async def _carve_from(self, region: Region, model: DualRail, schedule: Schedule) -> bool:
+    async def _carve_from(self, region: Region, model: DualRail) -> bool:
         problem, inside = self._problem, np.array(region.inside, np.int32)
         literals = np.concatenate([problem.relevant, -problem.relevant])
         still_open = problem.visible.copy()
         still_open[np.abs(inside) - 1] = False
         model = model.freeze(np.setdiff1d(literals, -inside)).project(still_open)
-        proposal = await schedule.propose(self._run, model, shrinking=True)
+        proposal = await propose(self._run, model, shrinking=True)
         for sample in proposal.cubes if proposal else ():
             if region in self._open and problem.is_witnessed(np.union1d(sample, inside)):
                 cube, rest = carve(region.inside, problem.visible_part(sample))

@@ -1,7 +1,8 @@
-"""Asking an annealer for short cubes: the weights, the schedule, and the decoding."""
+"""Asking an annealer for short cubes: the weights, the effort, and the decoding."""
 
 from dataclasses import dataclass
-from typing import Self
+
+import numpy as np
 
 from actors.annealers.request import AnnealRequest
 from encoders.arrays import Ints
@@ -10,54 +11,49 @@ from encoders.qubo.dual_rail import DualRail, Weights
 from orchestrator.loops.implicant.settings import Regime
 from orchestrator.run import Run
 
-SAMPLES_DECODED = 8
-MAX_SPIN_UPDATES = 2_000_000_000  # per request; about a second of the built-in annealer
-MIN_SWEEPS = 50
-
 # Breaking a clause costs little more than the literal that would mend it.
-LIGHT_PENALTY = 1.1
-LIGHT_BETAS = (2.5, 12.0)
+TUNED_WEIGHTS = Weights(clause=1.3, exclusion=1.5, symmetric=True)
+TUNED_BETAS = (3.5, 9.0)
+SPIN_UPDATES = 360_000_000  # in a full request; a shrinking one gets an eighth
+SPINS_DECODED = 200_000
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """Decoded samples, best first. They need not be implicants."""
+    """Decoded samples, lowest energy first. They need not be implicants."""
 
     cubes: list[Ints]
     backend: str
-    anneal_s: float
     certified: int  # how many of all the samples have the energy certificate
 
 
-@dataclass(frozen=True)
-class Schedule:
-    weights: Weights
-    beta_range: tuple[float, float] | None
-    first_reads: int
-    later_reads: int
-    sweeps: int
+def build_model(problem: ImplicantProblem, regime: Regime) -> DualRail:
+    weights = Weights.safe(problem.num_visible) if regime == "paper" else TUNED_WEIGHTS
+    return DualRail.of(problem, weights)
 
-    @classmethod
-    def of(cls, problem: ImplicantProblem, regime: Regime) -> Self:
-        safe = Weights.safe(problem.num_visible)
-        if regime == "paper":
-            return cls(safe, None, first_reads=1000, later_reads=100, sweeps=1000)
-        if problem.formula and problem.has_hidden:
-            # One broken clause near the root would excuse a whole subformula.
-            return cls(safe, None, first_reads=128, later_reads=64, sweeps=1000)
-        light = Weights(LIGHT_PENALTY, LIGHT_PENALTY)
-        return cls(light, LIGHT_BETAS, first_reads=128, later_reads=32, sweeps=3000)
 
-    async def propose(self, run: Run, model: DualRail, *, shrinking: bool) -> Proposal | None:
-        spins = model.qubo.num_variables
-        if not spins:
-            return None
-        reads = self.later_reads if shrinking else self.first_reads
-        sweeps = max(MIN_SWEEPS, min(self.sweeps, MAX_SPIN_UPDATES // (reads * spins)))
-        label = "shrink" if shrinking else "full"
-        request = AnnealRequest(model.qubo, reads, sweeps, self.beta_range, label=label)
-        if (reply := await run.anneal(request)) is None:
-            return None
-        cubes = [model.decode(sample) for sample in reply.samples[:SAMPLES_DECODED]]
-        certified = int(model.certifies(reply.energies).sum())
-        return Proposal(cubes, reply.backend, reply.anneal_s, certified)
+async def propose(run: Run, model: DualRail, *, shrinking: bool) -> Proposal | None:
+    spins = model.qubo.num_variables
+    if not spins or (reply := await run.anneal(_request(model, shrinking))) is None:
+        return None
+    rails = model.literals != 0
+    distinct = list({sample[rails].tobytes(): sample for sample in reply.samples}.values())
+    best = distinct[: _within(SPINS_DECODED // spins, 2, 256)]
+    readings = (model.decode(sample, tie) for sample in best for tie in (1, -1))
+    cubes = list({cube.tobytes(): cube for cube in readings}.values())
+    return Proposal(cubes, reply.backend, int(model.certifies(reply.energies).sum()))
+
+
+def _request(model: DualRail, shrinking: bool) -> AnnealRequest:
+    label = "shrink" if shrinking else "full"
+    if model.weights != TUNED_WEIGHTS:
+        return AnnealRequest(model.qubo, num_reads=100 if shrinking else 1000, label=label)
+    # Small models do best with many short reads, and large ones with a few long ones.
+    spins = model.qubo.num_variables
+    work = min(SPIN_UPDATES, 10 * spins**3) // (8 if shrinking else 1) // spins
+    reads = 32 * _within(work // (48 * spins), 1, 64)
+    return AnnealRequest(model.qubo, reads, max(200, work // reads), TUNED_BETAS, label=label)
+
+
+def _within(value: int, least: int, most: int) -> int:
+    return int(np.clip(value, least, most))

@@ -14,16 +14,19 @@ from encoders.problems.implicants import ImplicantProblem
 from encoders.qubo.dual_rail import DualRail
 from orchestrator.concurrency import in_background, in_thread, race
 from orchestrator.kinds import Search
-from orchestrator.loops.implicant.annealing import Schedule
+from orchestrator.loops.implicant.annealing import build_model, propose
 from orchestrator.loops.implicant.incumbent import Incumbent
 from orchestrator.loops.implicant.result import ImplicantResult
 from orchestrator.loops.implicant.settings import ImplicantSettings
 from orchestrator.run import Run
 
 SLICE_S = 0.2
-HEAD_START_S = 0.5  # for the provers, when a local annealer would take one of their cores
 CHAINS = 3
-MAX_CASES = 16
+# A local annealer takes a core from the provers, so its chains start this far apart. It gains
+# little on nested formulas.
+CHAIN_DELAY_S = 1.0
+FORMULA_CHAIN_DELAY_S = 10.0
+MAX_COUNTER = 200_000  # variables times implicant size, for the descent to be worth building
 MAX_REST_S = 30.0
 
 
@@ -31,8 +34,8 @@ class ImplicantSearch(Search[ImplicantResult]):
     def __init__(self, run: Run, problem: ImplicantProblem, settings: ImplicantSettings) -> None:
         self._run, self._problem, self._settings = run, problem, settings
         self._best = Incumbent(run, problem, settings.notion)
-        self._schedule = Schedule.of(problem, settings.weights)
         self._rng = np.random.default_rng(run.next_seed())
+        self._is_nested = problem.formula is not None and problem.has_hidden
         self._certified = 0
 
     async def search(self) -> None:
@@ -75,10 +78,10 @@ class ImplicantSearch(Search[ImplicantResult]):
     def _provers(self) -> list[Handle]:
         if not self._best.needs_witness:
             return [self._primer]
-        provers = [self._spawn("cases:CaseSearch", "core-guided", 1)]
-        if self._problem.formula and self._problem.has_hidden:
-            provers.append(self._spawn("cases:CaseSearch", "case-split", MAX_CASES))
-        return [*provers, self._spawn("branching:RailBranching", "branch-and-bound")]
+        provers = [("cores:RailCores", "core-guided"), ("branching:RailBranching", "branching")]
+        if len(self._problem.relevant) * self._best.size <= MAX_COUNTER:
+            provers.insert(1 if self._is_nested else 2, ("descent:SizeDescent", "descent"))
+        return [self._spawn(*prover) for prover in provers[: max(2, self._run.workers)]]
 
     async def _run_prover(self, prover: Handle, cores: asyncio.Semaphore) -> None:
         best = self._best
@@ -89,22 +92,22 @@ class ImplicantSearch(Search[ImplicantResult]):
             if cube is not None:
                 await self._accept(cube, prover.name)
             best.raise_bound(lower, prover.name)
-            if lower < best.lower and cores.locked():
-                await asyncio.sleep(3 * SLICE_S)  # Cores are short, and others are doing better.
 
     async def _run_chains(self) -> None:
         run = self._run
         if not run.annealers.available:
             return
-        waits = run.annealers.remote or run.options.latency > 0
-        if run.options.overlap and not waits:
-            await asyncio.sleep(HEAD_START_S)
+        delay_s = FORMULA_CHAIN_DELAY_S if self._is_nested else CHAIN_DELAY_S
+        if run.annealers.remote or run.options.latency or not run.options.overlap:
+            delay_s = 0.0
+        await asyncio.sleep(delay_s)
         model = await in_thread(lambda: self._model)
-        count = CHAINS if run.options.overlap else 1
-        await race(*(self._run_chain(model, index % 2 == 1) for index in range(count)))
+        chains = range(CHAINS if run.options.overlap else 1)
+        await race(*(self._run_chain(model, i * delay_s, from_oracle=i % 2 == 1) for i in chains))
 
-    async def _run_chain(self, model: DualRail, from_oracle: bool) -> None:
-        """Shrink a start until nothing shrinks, then begin again, after a rest if it was in vain."""
+    async def _run_chain(self, model: DualRail, delay_s: float, from_oracle: bool) -> None:
+        """Shrink a start until nothing shrinks, then begin again; after a rest, if in vain."""
+        await asyncio.sleep(delay_s)
         rest_s = SLICE_S
         while True:
             record = self._best.size
@@ -142,7 +145,7 @@ class ImplicantSearch(Search[ImplicantResult]):
         """The best implicant that comes of one request, already offered."""
         if not self._run.options.overlap:
             self._may_reason.clear()
-        proposal = await self._schedule.propose(self._run, model, shrinking=shrinking)
+        proposal = await propose(self._run, model, shrinking=shrinking)
         self._may_reason.set()
         if proposal is None:
             return None
@@ -163,17 +166,17 @@ class ImplicantSearch(Search[ImplicantResult]):
         self._best.offer(prime, source, prime=True)
         return prime
 
-    def _spawn(self, actor: str, name: str, *args: Any) -> Handle:
+    def _spawn(self, actor: str, name: str) -> Handle:
         # A large formula is slow to send, and only entailment needs more than its clauses.
         problem = (
             replace(self._problem, formula=None) if self._best.needs_witness else self._problem
         )
         seed = self._run.next_seed()
-        return self._run.spawn(f"actors.implicants.{actor}", problem, seed, *args, name=name)
+        return self._run.spawn(f"actors.implicants.{actor}", problem, seed, name=name)
 
     @cached_property
     def _model(self) -> DualRail:
-        return DualRail.of(self._problem, self._schedule.weights)
+        return build_model(self._problem, self._settings.weights)
 
     def result(self) -> ImplicantResult:
         return replace(self._best.result(), stats={"certified_samples": self._certified})

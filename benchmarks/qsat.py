@@ -88,7 +88,7 @@ if __name__ == "__main__":
     tables = {table.__name__: table for table in (grid, reach, cdcl, cold)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
-    parser.add_argument("qubits", nargs="*", type=int, default=[20, 30, 40, 50])
+    parser.add_argument("qubits", nargs="*", type=int, default=[20, 30, 40])
     parser.add_argument("--seeds", type=int, default=3)
     parsed = parser.parse_args()
     tables[parsed.table](parsed)

@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 import orchestrator
+from actors.runtime.ray import RayRuntime
 from benchmarks.common import print_header, print_row
 from benchmarks.service_rig import Cluster, actors_below, descendants, random_cnf, title, until
 from encoders.formats.qsat import format_qsat
@@ -22,11 +23,11 @@ from orchestrator.events import Span
 
 # kind: solving function, settings, problem
 JOBS = {
-    "maxsat": ("solve_maxsat", {}, random_cnf(60, 400, seed=1)),
+    "maxsat": ("solve_maxsat", {}, random_cnf(60, 360, seed=1)),
     "implicant": ("find_implicant", {}, random_cnf(60, 150, seed=1)),
     "qsat": ("solve_qsat", {"strategy": "cdcl"}, format_qsat(random_qsat(5, 8, seed=1)).encode()),
 }
-TIME_LIMIT = 20
+TIME_LIMIT = 10
 
 
 def gateway_cpu_seconds():
@@ -93,8 +94,11 @@ def drills():
         cluster.kill_node(nodes.pop())
 
     def solve_through(strike):
-        ids = {kind: client.submit(job[2], kind, **job[1])["id"] for kind, job in JOBS.items()}
-        time.sleep(1)
+        ids = {
+            kind: client.submit(problem, kind, time_limit=60, **settings)["id"]
+            for kind, (_, settings, problem) in JOBS.items()
+        }
+        time.sleep(0.2)
         strike()
         for kind, job_id in ids.items():
             job = client.wait(job_id)
@@ -118,7 +122,7 @@ def main():
     parser.add_argument("parts", nargs="*", default=["rates", "scaling", "drills"])
     parts = parser.parse_args().parts
     if measurements := [part for part in (rates, scaling) if part.__name__ in parts]:
-        with orchestrator.open_runtime("ray", workers=2) as runtime:
+        with RayRuntime(workers=2, patient=True) as runtime:
             start = time.perf_counter()
             asyncio.run(runtime.start())
             print(f"Ray started in {time.perf_counter() - start:.1f} s")

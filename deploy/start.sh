@@ -17,6 +17,8 @@ free_ports="--min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-por
 
 case $role in
 head)
+    # Jobs wait until a lost node is declared dead, which takes five missed checks.
+    export RAY_health_check_period_ms="${RAY_health_check_period_ms:-1000}"
     exec ray start --block --head --port="${RAY_HEAD##*:}" --include-dashboard=false \
         --num-cpus=0 $free_ports "$@"
     ;;

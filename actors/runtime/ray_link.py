@@ -7,7 +7,7 @@ import socket
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from actors.runtime.base import ActorDiedError
 from actors.runtime.channel import HEADER_BYTES, body_length, frame
@@ -95,7 +95,8 @@ class Link:
             self._grown_up_at = time.monotonic() + INFANCY_SECONDS
         call = asyncio.ensure_future(self._host.perform(request.operation, request.args))
         try:
-            await asyncio.wait([call, request.closed], return_when=asyncio.FIRST_COMPLETED)
+            endings: list[asyncio.Future[Any]] = [call, request.closed]
+            await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
             grace = max(GRACE_SECONDS, self._grown_up_at - time.monotonic())
             return await asyncio.wait_for(call, grace)
         finally:

@@ -3,7 +3,7 @@
 import signal
 import sys
 from contextlib import suppress
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -41,11 +41,16 @@ def command(
     as_json: Annotated[bool, Option("--json", help="Print exactly one JSON object.")] = False,
 ) -> None:
     """Send a problem to `spinsat serve`. The token comes from SPINSAT_TOKEN."""
-    fields = {"time_limit": time_limit, "seed": seed, "workers": workers, "strategy": strategy}
-    labels = {"annealer": annealer, "name": name, "user": user, "priority": priority}
+    fields: Json = {
+        "time_limit": time_limit,
+        "seed": seed,
+        "workers": workers,
+        "strategy": strategy,
+    }
+    fields |= {"annealer": annealer, "name": name, "user": user, "priority": priority}
     client = Client(url)
     problem = sys.stdin.buffer.read() if file == "-" else file
-    job = client.submit(problem, kind, **fields | labels | _extra_fields(option or []))
+    job = client.submit(problem, kind, **fields | _extra_fields(option or []))
     for warning in job["warnings"]:
         print(f"spinsat: warning: {warning}", file=sys.stderr)
     if not wait:
@@ -59,7 +64,7 @@ def command(
     raise typer.Exit(Result(status=result["status"]).exit_code)
 
 
-def _extra_fields(assignments: list[str]) -> dict[str, Any]:
+def _extra_fields(assignments: list[str]) -> Json:
     fields = {}
     for assignment in assignments:
         name, equals, value = assignment.partition("=")

@@ -192,5 +192,9 @@ class _Checkpoints:
             return None  # There is none, or none to trust: start again.
 
     def save(self, kind: str, fingerprint: str, snapshot: dict[str, Any]) -> None:
-        if time.monotonic() >= self._worth_saving_at:
+        if time.monotonic() < self._worth_saving_at:
+            return
+        try:
             write_checkpoint(self._path, kind, fingerprint, snapshot)
+        except SpinsatError as error:  # Clients see this message, and the path is not theirs.
+            raise SpinsatError(str(error).replace(str(self._path), "it")) from None

@@ -46,4 +46,4 @@ class Refusal(BaseModel):
 def summarise(record: JobRecord, progress: dict[str, Any]) -> JobSummary:
     labels = {"kind": "maxsat", "name": "", "user": "", "priority": 0}
     labels = {name: record.request.get(name, default) for name, default in labels.items()}
-    return JobSummary(**vars(record) | labels | record.summary | progress)
+    return JobSummary.model_validate(vars(record) | labels | record.summary | progress)

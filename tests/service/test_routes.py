@@ -3,6 +3,7 @@ import json
 import resource
 import signal
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
 import pytest
@@ -38,6 +39,18 @@ def solved(service, problem, kind="maxsat", **options):
 def test_every_solving_command_is_a_kind_of_job(service, kind, problem, options, expected):
     result = solved(service, problem, kind, **options)["result"]
     assert {name: result[name] for name in expected} == expected
+
+
+def test_sixteen_clients_lose_nothing_and_leak_nothing(service, small_wcnf):
+    def footprint_after_a_burst():
+        with ThreadPoolExecutor(16) as clients:
+            costs = clients.map(lambda _: solved(service, small_wcnf)["cost"], range(32))
+            assert list(costs) == [2] * 32
+        return service.metrics()
+
+    first, second = footprint_after_a_burst(), footprint_after_a_burst()
+    for gauge in ("spinsat_actors", "spinsat_threads", "process_open_fds"):
+        assert second[gauge] < first[gauge] + 16, gauge  # A leak would add one for each job.
 
 
 def test_an_odd_file_is_accepted_with_a_warning(service):

@@ -1,6 +1,5 @@
 """The SAT side of implicit hitting sets: test a hitting set, and learn cores until it holds."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -29,7 +28,6 @@ class CoreExtractor:
         self._meaning: dict[int, int | AtLeast] = {lit: v for v, lit in enumerate(self._literals)}
         self._weight = dict(zip(self._literals, form.weights, strict=True))
         self._cores: list[Edge] = []
-        self._appearances: Counter[int] = Counter()
         self._totalizers: dict[Edge, Totalizer] = {}
         self._clusters: list[Edge] = []
         self._found = Extraction()
@@ -45,7 +43,7 @@ class CoreExtractor:
         self._clusters = find_clusters(Hypergraph(self._form.weights, self._cores))
 
     def find_model(self, seconds: float) -> Extraction:
-        self._steps = self._satisfy({}, disjoint=True)
+        self._steps = self._satisfy({})
         return self.resume(seconds)
 
     def test(self, hitting_set: frozenset[int], seconds: float) -> Extraction:
@@ -63,8 +61,8 @@ class CoreExtractor:
         violated = graph.completed(hitting_set)
         kept = {lit: self._weight[lit] for v, lit in enumerate(self._literals) if v not in violated}
         if self._clusters:
-            yield from self._satisfy(self._abstracted(kept, violated), disjoint=True)
-        yield from self._satisfy(kept, disjoint=not hitting_set)
+            yield from self._satisfy(self._abstracted(kept, violated))
+        yield from self._satisfy(kept)
 
     def _abstracted(self, kept: dict[int, int], violated: frozenset[int]) -> dict[int, int]:
         """Assume only how many of each cluster are violated, not which."""
@@ -81,29 +79,25 @@ class CoreExtractor:
                     assumptions.pop(literal, None)
         return assumptions
 
-    def _satisfy(self, assumptions: dict[int, int], disjoint: bool) -> Steps[None]:
-        """Learn a core and give way on it, until the assumptions that are left hold."""
+    def _satisfy(self, assumptions: dict[int, int]) -> Steps[None]:
+        """Learn cores that are disjoint by weight, until the assumptions that are left hold."""
         while not (yield from self._oracle.decide(list(assumptions))):
             core = yield from self._oracle.minimised_core(self._weight.__getitem__)
             if not core:
                 self._found.exhausted = True
                 return
             self._record(core)
-            if disjoint:
-                least = min(assumptions[literal] for literal in core)
-                for literal in core:
-                    assumptions[literal] -= least
-                    if not assumptions[literal]:
-                        del assumptions[literal]
-            else:
-                del assumptions[max(core, key=lambda x: self._appearances[x] / self._weight[x])]
+            least = min(assumptions[literal] for literal in core)
+            for literal in core:
+                assumptions[literal] -= least
+                if not assumptions[literal]:
+                    del assumptions[literal]
         model, other = self._oracle.model(), self._found.assignment
         if other is None or self._form.cost(model) < self._form.cost(other):
             self._found.assignment = model
 
     def _record(self, core: list[int]) -> None:
         self._oracle.add_clauses([[-literal for literal in core]])
-        self._appearances.update(core)
         members = tuple(self._meaning[literal] for literal in core)
         vertices = tuple(member for member in members if isinstance(member, int))
         if vertices == members:

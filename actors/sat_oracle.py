@@ -23,7 +23,7 @@ SOLVERS = {
 _FIRST_CONFLICTS = 1000
 _PAUSE_EVERY_S = 0.2
 _MINIMISATION_CONFLICTS = 500
-_MINIMISATION_S = 0.3
+_MINIMISATION_S = (0.005, 0.3)
 _PROBING_S = 0.5
 
 
@@ -31,6 +31,7 @@ class SatOracle:
     def __init__(self, form: NormalForm, solver: str = "glucose3") -> None:
         self.top_variable = form.top_variable
         self._num_variables = form.num_variables
+        self._minimisation_s = 0.04
         self._solver = SOLVERS[solver]()
         self.add_clauses(form.clauses)
         self._soft_literals = form.literals.tolist()
@@ -75,7 +76,7 @@ class SatOracle:
     def minimised_core(self, weight: Callable[[int], int]) -> Steps[list[int]]:
         """The last core, shrunk within a budget. Cheap literals go first, to leave it costly."""
         untested, needed = sorted(self.core(), key=weight, reverse=True), list[int]()
-        budget = _MINIMISATION_S
+        size, budget = len(untested), self._minimisation_s
         while untested and len(untested) + len(needed) > 1 and budget > 0:
             start = time.process_time()
             candidate = untested.pop()
@@ -87,6 +88,10 @@ class SatOracle:
                 needed.append(candidate)
             budget -= time.process_time() - start
             yield
+        # Where cores come out minimal already, testing each literal is wasted time.
+        shrank = len(needed + untested) < size
+        least, most = _MINIMISATION_S
+        self._minimisation_s = min(max(self._minimisation_s * (4 if shrank else 0.5), least), most)
         return needed + untested
 
     def conflicts_among(self, literals: Sequence[int]) -> tuple[list[int], dict[int, set[int]]]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from encoders.arrays import Floats
+from encoders.arrays import Floats, Ints
 from encoders.problems.clauses import Clauses
 from encoders.qubo.model import QuboBuilder
 
@@ -22,7 +22,7 @@ def add_window_penalties(builder: QuboBuilder, clauses: Clauses, penalties: Floa
         _add_products(builder, clauses, penalties / 2, length, 1 << _bits(length)[1:], (1, 2))
 
 
-def _bits(length: int) -> np.ndarray:
+def _bits(length: int) -> Ints:
     return np.arange(max(length - 1, 0).bit_length())
 
 
@@ -31,10 +31,10 @@ def _add_products(
     clauses: Clauses,
     scales: Floats,
     length: int,
-    slack_values: np.ndarray,
+    slack_values: Ints,
     roots: tuple[int, int],
 ) -> None:
-    """Add scale * (d - roots[0]) * (d - roots[1]), with d = s - slack, for clauses of one length."""
+    """Add scale * (d - roots[0]) * (d - roots[1]), where d = s - slack, for one clause length."""
     chosen = clauses.lengths == length
     count, scale = int(chosen.sum()), scales[chosen, None]
     slack = builder.add_variables(count * len(slack_values)).reshape(count, -1) + 1

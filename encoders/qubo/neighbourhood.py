@@ -1,5 +1,7 @@
 """Part of a MaxSAT instance as a QUBO, with the other variables held at a known solution."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

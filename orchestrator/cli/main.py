@@ -1,5 +1,6 @@
 """The entry point. It imports only the command that was asked for."""
 
+import gc
 import os
 import sys
 import time
@@ -25,8 +26,12 @@ def main() -> None:
     # Workers are processes, so BLAS threads would only slow start-up and fight for cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.showwarning = _show_warning
+    gc.disable()  # Imports make little garbage, and collecting it is a tenth of start-up.
+    app = build_app([name for name in sys.argv[1:2] if name in COMMANDS] or list(COMMANDS))
+    gc.freeze()
+    gc.enable()
     try:
-        build_app([name for name in sys.argv[1:2] if name in COMMANDS] or list(COMMANDS))()
+        app()
     except SpinsatError as error:
         print(f"spinsat: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)

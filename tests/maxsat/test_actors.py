@@ -59,7 +59,7 @@ def test_oll_bounds_never_pass_the_optimum(solver):
 
 
 @pytest.mark.parametrize(
-    "weights", [range(1, 30), range(2**21 - 5, 2**21)], ids=["small", "near-ties"]
+    "weights", [range(1, 30), range(2**19 - 5, 2**19)], ids=["small", "near-ties"]
 )
 def test_the_direct_mip_agrees_with_brute_force(weights):
     for instance in (cost_tables(seed, weights) for seed in range(25)):

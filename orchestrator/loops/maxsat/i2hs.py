@@ -18,9 +18,13 @@ _PATIENCE_S = (0.05, 0.1, 0.2, 0.4)  # for each local search in a row that finds
 _RETRIES = 3  # when an annealer does worse than the best model's own hitting set
 
 
+async def run_i2hs(team: Team) -> None:
+    await IsingHittingSets(team).search()
+
+
 class IsingHittingSets:
     def __init__(self, team: Team) -> None:
-        self._steps = HittingSets(team, team.account("hitting sets"))
+        self._steps = HittingSets(team, team.account("hitting-sets"))
         self._state, self._run = team.state, team.run
         self._questions: asyncio.Queue[Question] = asyncio.Queue()
         self._replies: deque[Proposal] = deque()

@@ -4,18 +4,30 @@ import asyncio
 from collections import deque
 from typing import TYPE_CHECKING
 
+from encoders.linear.program import cost_unit
 from orchestrator.concurrency import in_background, race
 from orchestrator.loops.maxsat.hitting_sets import HittingSets, Proposal
+from orchestrator.loops.maxsat.members import CORE_GUIDED, run_member
 from orchestrator.loops.maxsat.scheduler import Account
 from orchestrator.loops.maxsat.team import CoreFeed, Team
 
 if TYPE_CHECKING:
     from actors.exact_hitting_set import HittingSetBound
 
+_PROPOSAL_WAIT_S = 0.05
 _LOCAL_SEARCH_S = 0.01
-_ANNEALER_DELAY_S = 0.5  # A local annealer takes longer to start than easy instances to solve.
+_ANNEALER_DELAY_S = 1.0  # A local annealer takes longer to start than easy instances to solve.
 _STALLED_ROUNDS = 8
 _MAX_SIDE_LITERALS = 500_000
+
+
+async def run_ihs(team: Team) -> None:
+    form = team.state.form
+    if (unit := cost_unit(form.weights)) is None:
+        team.run.notice("info", "the weights are too large for HiGHS; proving by OLL instead")
+        await run_member(team, team.account("core-guided"), CORE_GUIDED, form)
+    else:
+        await ExactHittingSets(team, team.account("hitting-sets"), unit).search()
 
 
 class ExactHittingSets:
@@ -39,16 +51,15 @@ class ExactHittingSets:
         await race(self._extract_cores(), self._prove(), in_background(self._anneal()))
 
     async def _extract_cores(self) -> None:
-        """Test the proposals as they come, and local hitting sets in between."""
-        state, proposals = self._state, self._proposals
+        """Test the proposals as they come, and local hitting sets if none comes soon."""
+        steps, proposals = self._steps, self._proposals
         while True:
-            if proposals:
-                if self._steps.could_improve(proposal := proposals.popleft()):
-                    await self._steps.test(proposal)
-            elif local := await self._steps.search_locally(_LOCAL_SEARCH_S):
-                await self._steps.test(local)
-            else:
-                await state.until(lambda: proposals)
+            await race(self._state.until(lambda: proposals), asyncio.sleep(_PROPOSAL_WAIT_S))
+            while not proposals and (local := await steps.search_locally(_LOCAL_SEARCH_S)):
+                await steps.test(local)
+            await self._state.until(lambda: proposals)
+            if steps.could_improve(proposal := proposals.popleft()):
+                await steps.test(proposal)
 
     async def _prove(self) -> None:
         """Keep HiGHS on the latest cores. Its optimum is a lower bound, and a proposal."""

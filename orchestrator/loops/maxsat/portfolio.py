@@ -1,84 +1,45 @@
 """The default strategy: every method that suits the instance, sharing bounds, cores and CPUs."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
-from itertools import cycle
-from typing import Any
+import time
 
-from actors.branch_and_bound import suits as suits_branching
-from encoders.linear.maxsat import is_mostly_linear
-from encoders.linear.program import cost_unit
-from encoders.qubo.neighbourhood import is_mostly_soft_or_binary
-from orchestrator.concurrency import in_background, race
-from orchestrator.loops.maxsat.annealing import anneal_neighbourhoods
-from orchestrator.loops.maxsat.ihs import ExactHittingSets
+from actors.runtime.local import LocalRuntime
+from orchestrator.concurrency import in_background, in_thread, race
+from orchestrator.events import Span
 from orchestrator.loops.maxsat.members import CORE_GUIDED, run_member
-from orchestrator.loops.maxsat.scheduler import Account
 from orchestrator.loops.maxsat.team import Team
 
-_ALONE_S = 0.1  # Most instances are finished by then, with nothing heavy imported or spawned.
-_MAX_EXTRA_ORACLES = 32
-
-
-@dataclass(frozen=True)
-class Method:
-    """`share` is its claim on the CPUs until results say otherwise."""
-
-    name: str
-    share: float
-    delay_s: float
-    work: Callable[[Team, Account], Awaitable[None]]
+_IN_PROCESS_S, _IN_PROCESS_LITERALS = 0.03, 20_000
+_ALONE_S = 0.15  # Most instances are finished by then, with nothing heavy imported or spawned.
 
 
 async def run_portfolio(team: Team) -> None:
-    async def run_method(method: Method) -> None:
-        await asyncio.sleep(method.delay_s)
-        await method.work(team, team.account(method.name, method.share))
-
-    async def run_the_rest() -> None:
-        await asyncio.sleep(_ALONE_S)
-        await race(*(in_background(run_method(method)) for method in _other_methods(team)))
-
-    oll = Method("core-guided", 1.0, 0.0, _member(CORE_GUIDED, team.state.form))
-    first = [in_background(run_method(oll))] if team.uses("core-guided") else []
-    await race(*first, run_the_rest())
+    if not team.uses("core-guided"):
+        return await _support(team)
+    if isinstance(team.run.runtime, LocalRuntime):
+        await _try_in_process(team)
+    if not team.state.solved:
+        oll = run_member(team, team.account("core-guided"), CORE_GUIDED, team.state.form)
+        await race(oll, _support(team))
 
 
-def _other_methods(team: Team) -> Iterator[Method]:
-    run, form, wcnf = team.run, team.state.form, team.state.wcnf
-    unit, flippable = cost_unit(form.weights), is_mostly_soft_or_binary(form)
-    branching = team.uses("branch-and-bound") and suits_branching(wcnf)
-    if unit and team.uses("mip") and is_mostly_linear(form):
-        yield Method("mip", 0.5, 0.0, _member("actors.direct_mip:DirectMip", form, unit))
-    if unit and team.uses("hitting-sets"):
-        yield Method("hitting-sets", 0.4, 0.1, partial(_hitting_sets, unit))
-    if branching:
-        actor = "actors.branch_and_bound:BranchAndBound"
-        yield Method("branch-and-bound", 4.0, 0.2, _member(actor, wcnf, run.next_seed()))
-    if team.uses("local-search"):
-        actor = "actors.local_search:LocalSearch"
-        yield Method(
-            "local-search", 0.8 if flippable else 0.4, 0.2, _member(actor, wcnf, run.next_seed())
-        )
-    if team.uses("polishing") and not flippable:
-        yield Method(
-            "polishing", 1.0, 0.3, _member("actors.polisher:Polisher", form, run.next_seed())
-        )
-    if team.uses("neighbourhoods") and run.annealers.available:
-        delay_s = 0.0 if run.annealers.remote else 0.4 if flippable else 3.0
-        yield Method("neighbourhoods", 0.4 if flippable else 0.1, delay_s, anneal_neighbourhoods)
-    if team.uses("core-guided"):
-        extra = min(max(run.workers - 4, 1), _MAX_EXTRA_ORACLES)
-        for number, solver in zip(range(2, 2 + extra), cycle(["cadical195", "glucose4"])):
-            work = _member(CORE_GUIDED, form, run.next_seed() * (number > 2), solver)
-            yield Method(f"core-guided {number}", 0.2 if branching else 0.7, 0.4, work)
+async def _support(team: Team) -> None:
+    await asyncio.sleep(_ALONE_S)
+    from orchestrator.loops.maxsat.methods import supporting_methods
+
+    methods = await in_thread(list, supporting_methods(team))
+    await race(*(in_background(method.run(team)) for method in methods), asyncio.Event().wait())
 
 
-def _member(actor_class: str, *args: Any) -> Callable[[Team, Account], Awaitable[None]]:
-    return lambda team, account: run_member(team, account, actor_class, *args)
+async def _try_in_process(team: Team) -> None:
+    """A small instance is often solved in less time than a worker takes to start."""
+    state, start = team.state, time.monotonic()
+    if len(state.form.hard.literals) + len(state.form.soft.literals) > _IN_PROCESS_LITERALS:
+        return
+    from actors.core_guided import CoreGuided
 
-
-async def _hitting_sets(unit: int, team: Team, account: Account) -> None:
-    await ExactHittingSets(team, account, unit).search()
+    search = CoreGuided(state.form)
+    state.absorb(
+        await in_thread(search.step, _IN_PROCESS_S, state.upper, state.best), "core-guided"
+    )
+    team.run.emit(Span("core-guided", "step", start, time.monotonic()))

@@ -1,15 +1,22 @@
 """The result of a MaxSAT run, and its independent check."""
 
+import math
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, ClassVar
+
+import numpy as np
 
 from encoders.arrays import Bools
 from encoders.errors import WrongAnswerError
 from encoders.formats.dimacs import read_wcnf
 from encoders.problems.clauses import checked_assignment
+from encoders.problems.normal_form import NormalForm
 from encoders.problems.wcnf import Wcnf
 from orchestrator.results import Result
+
+_RECHECK_S = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,11 +52,25 @@ def verify_maxsat(source: Any, claim: dict[str, Any]) -> str:
         raise WrongAnswerError("'models' holds the same model twice")
     if claim.get("violated", violated) != violated:
         raise WrongAnswerError("'violated' is not the list of soft clauses that the model breaks")
-    if claim.get("lower_bound") is not None:
-        bound = _number(claim["lower_bound"])
-        if bound > cost or (status == "OPTIMUM" and bound != cost):
-            raise WrongAnswerError(f"a lower bound of {bound} does not fit {status} at cost {cost}")
-    return f"verified: the model is feasible and costs {cost}; the lower bound is not rechecked"
+    bound = _number(claim.get("lower_bound", cost if status == "OPTIMUM" else 0))
+    if bound > cost or (status == "OPTIMUM" and bound != cost):
+        raise WrongAnswerError(f"a lower bound of {bound} does not fit {status} at cost {cost}")
+    return f"verified: the model is feasible and costs {cost}; {_recheck_bound(wcnf, bound)}"
+
+
+def _recheck_bound(wcnf: Wcnf, bound: Decimal) -> str:
+    """A result carries no proof, so the bound gets a short search for a model that beats it."""
+    from actors.core_guided import CoreGuided
+
+    target = math.ceil(Fraction(bound) * 10**wcnf.decimals)
+    form = NormalForm.of(wcnf.compacted()[0])
+    progress = CoreGuided(form).step(_RECHECK_S, target, np.zeros(form.num_variables, bool))
+    if progress.assignment is not None:
+        cheaper = wcnf.in_user_units(form.cost(progress.assignment))
+        raise WrongAnswerError(f"the lower bound of {bound} is wrong: a model costs {cheaper}")
+    if progress.lower >= target:
+        return f"the lower bound of {bound} was proved again"
+    return f"the lower bound of {bound} was neither refuted nor proved again in {_RECHECK_S} s"
 
 
 def _checked_model(wcnf: Wcnf, model: object, cost: Decimal) -> Bools:

@@ -1,0 +1,72 @@
+"""Which methods join the portfolio on an instance, when, and with what claim on the CPUs."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import cycle
+from typing import Any
+
+from actors.branch_and_bound import suits as suits_branching
+from encoders.linear.maxsat import is_mostly_linear
+from encoders.linear.program import cost_unit
+from encoders.qubo.neighbourhood import is_mostly_soft_or_binary
+from orchestrator.loops.maxsat.annealing import anneal_neighbourhoods
+from orchestrator.loops.maxsat.ihs import ExactHittingSets
+from orchestrator.loops.maxsat.members import CORE_GUIDED, run_member
+from orchestrator.loops.maxsat.scheduler import Account
+from orchestrator.loops.maxsat.team import Team
+
+_MAX_EXTRA_ORACLES = 32
+
+
+@dataclass(frozen=True)
+class Method:
+    """`share` is its claim on the CPUs until results say otherwise."""
+
+    name: str
+    share: float
+    delay_s: float
+    work: Callable[[Team, Account], Awaitable[None]]
+
+    async def run(self, team: Team) -> None:
+        await asyncio.sleep(self.delay_s)
+        await self.work(team, team.account(self.name, self.share))
+
+
+def supporting_methods(team: Team) -> Iterator[Method]:
+    run, form, wcnf = team.run, team.state.form, team.state.wcnf
+    unit, flippable = cost_unit(form.weights), is_mostly_soft_or_binary(form)
+    branching = team.uses("branch-and-bound") and suits_branching(wcnf)
+    if unit and team.uses("mip") and is_mostly_linear(form):
+        yield Method("mip", 0.5, 0.0, _member("actors.direct_mip:DirectMip", form, unit))
+    if unit and team.uses("hitting-sets"):
+        yield Method("hitting-sets", 0.4, 0.1, partial(_hitting_sets, unit))
+    if branching:
+        actor = "actors.branch_and_bound:BranchAndBound"
+        yield Method("branch-and-bound", 6.0, 0.05, _member(actor, wcnf, run.next_seed()))
+    if team.uses("local-search"):
+        actor = "actors.local_search:LocalSearch"
+        yield Method(
+            "local-search", 0.8 if flippable else 0.4, 0.2, _member(actor, wcnf, run.next_seed())
+        )
+    if team.uses("polishing") and not flippable:
+        yield Method(
+            "polishing", 1.0, 0.3, _member("actors.polisher:Polisher", form, run.next_seed())
+        )
+    if team.uses("neighbourhoods") and run.annealers.available:
+        delay_s = 0.0 if run.annealers.remote else 0.4 if flippable else 3.0
+        yield Method("neighbourhoods", 0.4 if flippable else 0.1, delay_s, anneal_neighbourhoods)
+    if team.uses("core-guided"):
+        extra = min(max(run.workers - 4, 1), _MAX_EXTRA_ORACLES)
+        for number, solver in zip(range(2, 2 + extra), cycle(["cadical195", "glucose4"])):
+            work = _member(CORE_GUIDED, form, run.next_seed() * (number > 2), solver)
+            yield Method(f"core-guided {number}", 0.2 if branching else 0.7, 0.4, work)
+
+
+def _member(actor_class: str, *args: Any) -> Callable[[Team, Account], Awaitable[None]]:
+    return lambda team, account: run_member(team, account, actor_class, *args)
+
+
+async def _hitting_sets(unit: int, team: Team, account: Account) -> None:
+    await ExactHittingSets(team, account, unit).search()

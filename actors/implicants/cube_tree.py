@@ -51,7 +51,7 @@ class CubeTree:
         self._open = list(regions)
         self._deadline = time.monotonic() + seconds
         self._room = min(most, 1 + BLOCK_BYTES // max(1, len(self._column)))
-        blocks = []
+        blocks: list[Ints] = []
         while self._open and not (blocks and self._must_stop()):
             if self._cache_bytes > CACHE_BYTES:
                 self._cache, self._cache_bytes = {}, 0

@@ -94,7 +94,8 @@ class FormulaBuilder:
         names = tuple(node for node in self._nodes if isinstance(node, str))
         gates = [node for node in self._nodes if isinstance(node, Gate)]
         final = {}
-        for number, node in enumerate([*names, *gates], 1):
+        ordered: list[str | Gate] = [*names, *gates]
+        for number, node in enumerate(ordered, 1):
             final[self._nodes[node]], final[-self._nodes[node]] = number, -number
         renumbered = (Gate(kind, tuple(final[each] for each in inputs)) for kind, inputs in gates)
         return Formula(names, tuple(renumbered), final[root])

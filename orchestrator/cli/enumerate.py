@@ -1,18 +1,21 @@
 """spinsat enumerate"""
 
-import json
 import sys
 from dataclasses import replace
 from decimal import Decimal
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated
 
+import numpy as np
 from typer import Option
 
+from encoders.arrays import Ints
 from encoders.problems.implicants import ImplicantProblem
+from encoders.problems.regions import to_lists
 from orchestrator.cli.implicant import Project, format_cube
 from orchestrator.cli.solving import Invocation, ProblemFile, solving_command
-from orchestrator.events import Event, Found
 from orchestrator.loops.enumeration import KIND, EnumerationResult, EnumerationSettings
+from orchestrator.loops.enumeration.search import EnumerationSearch
 from orchestrator.results import dump_json
 
 
@@ -24,43 +27,50 @@ def command(
     limit: Annotated[int | None, Option(metavar="N", help="Stop after N cubes.")] = None,
 ) -> None:
     """List disjoint short cubes that cover the models of a formula, and count the models."""
-    printer = _JsonPrinter() if invocation.as_json else _TextPrinter()
-
-    def read(source: Any, settings: EnumerationSettings) -> ImplicantProblem:
-        problem: ImplicantProblem = KIND.read(source, settings)
-        printer.names = problem.names
-        return problem
-
-    def print_event(event: Event) -> None:
-        if isinstance(event, Found):
-            sys.stdout.write(printer.format(event.item))
-            sys.stdout.flush()
-
     # JSON is streamed too: printing millions of cubes at the end would overrun the time limit.
+    printer = _JsonPrinter() if invocation.as_json else _TextPrinter()
+    kind = replace(KIND, start=partial(EnumerationSearch, sink=printer.print_block))
     settings = EnumerationSettings(project, limit, keep_cubes=False)
-    streaming = replace(invocation, as_json=False)
-    streaming.solve(replace(KIND, read=read), file, settings, printer.finish, print_event)
+    replace(invocation, as_json=False).solve(kind, file, settings, printer.finish)
 
 
 class _TextPrinter:
-    names: list[str] | None = None
-
-    def format(self, cubes: list[list[int]]) -> str:
-        return "".join([f"v {format_cube(cube, self.names)}\n" for cube in cubes])
+    def print_block(self, problem: ImplicantProblem, block: Ints) -> None:
+        if (names := problem.names) is None:
+            _write(_spell_rows(block, problem.relevant, "v", " ", " 0\n"))
+        else:
+            cubes = to_lists(block, problem.relevant)
+            _write("".join(f"v {format_cube(cube, names)}\n" for cube in cubes))
 
     def finish(self, result: EnumerationResult) -> None:
         print(f"s {result.status}\nc cubes {result.num_cubes}\nc count {Decimal(result.count)}")
 
 
-class _JsonPrinter(_TextPrinter):
+class _JsonPrinter:
     _OPENING = '{"cubes": ['
     _started = False
 
-    def format(self, cubes: list[list[int]]) -> str:
-        lead, self._started = "," if self._started else self._OPENING, True
-        return lead + json.dumps(cubes, separators=(",", ":"), check_circular=False)[1:-1]
+    def print_block(self, problem: ImplicantProblem, block: Ints) -> None:
+        text = _spell_rows(block, problem.relevant, ",[", ",", "]").replace("[,", "[")
+        _write(text if self._started else self._OPENING + text[1:])
+        self._started = True
 
     def finish(self, result: EnumerationResult) -> None:
         fields = result.to_dict() | {"count": Decimal(result.count)}
         del fields["cubes"]
         print(f"{'' if self._started else self._OPENING}], {dump_json(fields)[1:]}")
+
+
+def _spell_rows(block: Ints, variables: Ints, opening: str, lead: str, closing: str) -> str:
+    """Each row's literals as text, picked from a table of words that are padded with zeros."""
+    words = [word for v in variables.tolist() for word in (f"{lead}-{v}", "", f"{lead}{v}")]
+    table = np.array([*words, opening, closing], np.bytes_)
+    picks = np.empty((len(block), len(variables) + 2), np.intp)
+    picks[:, 0], picks[:, -1] = len(words), len(words) + 1
+    picks[:, 1:-1] = block + (3 * np.arange(len(variables)) + 1)
+    return table.take(picks).tobytes().translate(None, b"\0").decode()
+
+
+def _write(text: str) -> None:
+    sys.stdout.write(text)
+    sys.stdout.flush()

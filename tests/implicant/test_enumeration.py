@@ -117,6 +117,8 @@ def test_verify_refuses_wrong_claims(change, cause):
 def test_command_line_streams_one_json_object(cli):
     result = cli.json("enumerate", "-", input="p cnf 2 1\n1 2 0\n")
     assert (result["status"], len(result["cubes"]), result["count"]) == ("COMPLETE", 2, 3)
+    text = cli("enumerate", "-", input="-12 0 3 0").stdout
+    assert text == "v 3 -12 0\ns COMPLETE\nc cubes 1\nc count 1024\n"
     assert cli.json("enumerate", "-", input="1 0 -1 0")["cubes"] == []
     wide = json.loads(cli("enumerate", "-", "--json", input="p cnf 20000 0").stdout, parse_int=str)
     assert len(wide["count"]) == 6021

@@ -1,5 +1,6 @@
 """The cubes found so far: counted, streamed, and kept as far as anyone needs them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,21 @@ from orchestrator.run import Run
 
 MAX_KEPT_LITERALS = Limit("SPINSAT_MAX_KEPT_LITERALS", 50_000_000)
 
+BlockSink = Callable[[ImplicantProblem, Ints], None]
+
 
 class Harvest:
-    def __init__(self, run: Run, problem: ImplicantProblem, settings: EnumerationSettings) -> None:
-        self._run, self._variables, self._num_visible = run, problem.relevant, problem.num_visible
+    """Cubes go out as `Found` events, or to a sink that takes whole blocks, which is faster."""
+
+    def __init__(
+        self,
+        run: Run,
+        problem: ImplicantProblem,
+        settings: EnumerationSettings,
+        sink: BlockSink | None,
+    ) -> None:
+        self._run, self._variables = run, problem.relevant
+        self._problem, self._sink = problem, sink
         self._limit = settings.limit
         self.is_kept = settings.keep_cubes or run.options.checkpoint is not None
         self._packed: list[tuple[int, str]] = []
@@ -39,14 +51,18 @@ class Harvest:
             return
         lengths = np.count_nonzero(block, axis=1)
         self.num_cubes += len(block)
-        self.count += count_models(lengths, self._num_visible)
+        self.count += count_models(lengths, self._problem.num_visible)
         self.shortest = min(self.shortest, int(lengths.min()))
-        cubes = to_lists(block, self._variables)
         if self.cubes is not None:
-            self.cubes += cubes
+            self.cubes += to_lists(block, self._variables)
         if self.is_kept:
             self._keep(block, int(lengths.sum()))
-        self._run.emit(Found(cubes))
+        if self._sink is not None:
+            self._sink(self._problem, block)
+        elif self.cubes is not None:
+            self._run.emit(Found(self.cubes[-len(block) :]))
+        else:
+            self._run.emit(Found(to_lists(block, self._variables)))
         self._run.emit(Counted({"cubes": self.num_cubes}))
 
     def snapshot(self) -> list[Any]:

@@ -12,7 +12,7 @@ from encoders.problems.regions import Region, carve, to_block, to_lists
 from encoders.qubo.dual_rail import DualRail
 from orchestrator.concurrency import in_background, in_thread, race
 from orchestrator.kinds import Search
-from orchestrator.loops.enumeration.harvest import Harvest
+from orchestrator.loops.enumeration.harvest import BlockSink, Harvest
 from orchestrator.loops.enumeration.result import EnumerationResult
 from orchestrator.loops.enumeration.settings import EnumerationSettings
 from orchestrator.loops.implicant.annealing import build_model, propose
@@ -28,9 +28,15 @@ ANNEALER_MISSES = 3
 class EnumerationSearch(Search[EnumerationResult]):
     """Every model lies in exactly one cube of the harvest, open region or lent region."""
 
-    def __init__(self, run: Run, problem: ImplicantProblem, settings: EnumerationSettings) -> None:
+    def __init__(
+        self,
+        run: Run,
+        problem: ImplicantProblem,
+        settings: EnumerationSettings,
+        sink: BlockSink | None = None,
+    ) -> None:
         self._run, self._problem = run, problem
-        self._harvest = Harvest(run, problem, settings)
+        self._harvest = Harvest(run, problem, settings, sink)
         self._open = [Region()]  # a stack, with the largest regions at the bottom
         self._lent: dict[int, list[Region]] = {}
 

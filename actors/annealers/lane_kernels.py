@@ -38,6 +38,16 @@ _kernel = njit(cache=True, nogil=True, no_cfunc_wrapper=True)
 Numbers = NDArray[Any]
 
 
+@njit(inline="always")
+def _next_visit(turn: int, size: int, random: Any, random_order: bool) -> tuple[Any, Any]:
+    """The variable to visit, and a new random word for its thresholds."""
+    variable = np.int64(turn)
+    if random_order:
+        random = random * _MULTIPLIER + _INCREMENT
+        variable = np.int64((random >> _HALF_WORD) * np.uint64(size) >> _HALF_WORD)
+    return variable, random * _MULTIPLIER + _INCREMENT
+
+
 @_kernel
 def sweep_sparse(
     signs: Numbers,
@@ -62,11 +72,7 @@ def sweep_sparse(
 
     for beta in betas:
         for turn in range(size):
-            i = np.int64(turn)
-            if random_order:
-                random = random * _MULTIPLIER + _INCREMENT
-                i = np.int64((random >> _HALF_WORD) * np.uint64(size) >> _HALF_WORD)
-            random = random * _MULTIPLIER + _INCREMENT
+            i, random = _next_visit(turn, size, random, random_order)
             sign = load(signs, i * LANES)
             cost = to_float32(sign * load(fields, i * LANES))
             scale = splat(np.float32(min(beta * units[i], _COLDEST)))
@@ -101,11 +107,7 @@ def sweep_dense(
 
     for beta in betas:
         for turn in range(size):
-            i = np.int64(turn)
-            if random_order:
-                random = random * _MULTIPLIER + _INCREMENT
-                i = np.int64((random >> _HALF_WORD) * np.uint64(size) >> _HALF_WORD)
-            random = random * _MULTIPLIER + _INCREMENT
+            i, random = _next_visit(turn, size, random, random_order)
             cost = to_float32(load(signs, i * LANES) * gather(fields, i, width))
             scale = splat(np.float32(min(beta * units[i], _COLDEST)))
             flipped = bits(cost * scale < load(thresholds, random >> _TO_PLACE))

@@ -8,7 +8,9 @@ from encoders.arrays import Bools
 from encoders.problems.normal_form import NormalForm
 
 _CONFLICTS = 300
-_AFTER_SUCCESS, _AFTER_FAILURE = 0.02, -0.01  # changes to the share of clauses that is kept
+# How each verdict moves the share of clauses that is kept. Running out of conflicts hardly does,
+# since the search would then spend its rare successes on models that give up too much.
+_SHARE_CHANGE = {True: 0.05, False: -0.003, None: -0.001}
 _PATIENCE = 30  # moves without gain, after which a costly one is allowed
 
 
@@ -44,8 +46,7 @@ class Polisher(SlicedSearch):
             target = self._rng.choices(self._violated, [self._weight[x] for x in self._violated])[0]
             stuck = failures > _PATIENCE
             found = yield from self._satisfy(target, self.upper if stuck else self._weight[target])
-            change = _AFTER_SUCCESS if found else _AFTER_FAILURE
-            self._kept_share = min(max(self._kept_share + change, 0), 1)
+            self._kept_share = min(max(self._kept_share + _SHARE_CHANGE[found], 0), 1)
             failures += 1
             if found and self.upper == record:
                 model = self._oracle.model()
@@ -62,14 +63,14 @@ class Polisher(SlicedSearch):
         self._violated: list[int] = self.form.literals[~satisfied].tolist()
         self._oracle.prefer(model)
 
-    def _satisfy(self, target: int, allowance: int) -> Steps[bool]:
+    def _satisfy(self, target: int, allowance: int) -> Steps[bool | None]:
         """Whatever stands in the way is given up, as long as it weighs no more than allowed."""
         kept = self._rng.sample(self._satisfied, int(self._kept_share * len(self._satisfied)))
         while True:
             yield
             verdict = self._oracle.attempt([target, *kept], _CONFLICTS)
             if verdict is not False:
-                return bool(verdict)
+                return verdict
             obstacles = [literal for literal in self._oracle.core() if literal != target]
             if not obstacles:
                 return False

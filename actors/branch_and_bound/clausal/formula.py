@@ -132,7 +132,7 @@ def _restrict(formulas: Formulas, source: int, depth: int) -> None:
         weights[literal] = weight if value == FREE else 0
     formulas.num_clauses[depth] = end = len(values)
     for clause in range(len(values), count):
-        start, end = end, np.int64(formulas.starts[source, clause + 1])
+        start, end = end, int(formulas.starts[source, clause + 1])
         weight, target = formulas.weights[source, clause], formulas.num_clauses[depth]
         first, length, strongest = starts[target], 0, FALSE
         for literal in formulas.literals[source, start:end]:

@@ -30,12 +30,14 @@ _PROBING_S = 0.5
 class SatOracle:
     def __init__(self, form: NormalForm, solver: str = "glucose3") -> None:
         self.top_variable = form.top_variable
-        self._num_variables = form.num_variables
+        self._form = form
+        self._is_cadical = solver.startswith("cadical")
         self._minimisation_s = 0.04
         self._solver = SOLVERS[solver]()
         self.add_clauses(form.clauses)
         self._soft_literals = form.literals.tolist()
-        self._solver.set_phases(self._soft_literals)
+        if not self._is_cadical:  # It would hold on to them, which makes easy calls hard.
+            self._solver.set_phases(self._soft_literals)
 
     def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
         add = self._solver.add_clause
@@ -63,7 +65,8 @@ class SatOracle:
                 conflicts *= 2
 
     def model(self) -> Bools:
-        return to_assignment(self._solver.get_model()[: self._num_variables], self._num_variables)
+        count = self._form.num_variables
+        return to_assignment(self._solver.get_model()[:count], count)
 
     def prefer(self, assignment: Bools) -> None:
         """Branch towards the assignment, but towards true on every soft literal."""
@@ -96,6 +99,9 @@ class SatOracle:
 
     def conflicts_among(self, literals: Sequence[int]) -> tuple[list[int], dict[int, set[int]]]:
         """By unit propagation: the literals that are impossible, and which exclude each other."""
+        if self._is_cadical:
+            # After a few thousand conflicts, PySAT's CaDiCaL `propagate` reports false ones.
+            return SatOracle(self._form).conflicts_among(literals)
         deadline = time.process_time() + _PROBING_S
         negations = {-literal for literal in literals}
         impossible, excludes = [], dict[int, set[int]]()

@@ -10,7 +10,7 @@ from actors.direct_mip import DirectMip
 from actors.exact_hitting_set import ExactHittingSet
 from actors.neighbourhoods import Neighbourhoods
 from actors.polisher import Polisher
-from actors.sat_oracle import is_satisfiable
+from actors.sat_oracle import SatOracle, is_satisfiable
 from encoders.formats.dimacs import read_wcnf
 from encoders.linear.program import cost_unit
 from encoders.problems.clauses import Clauses
@@ -67,6 +67,16 @@ def test_the_direct_mip_agrees_with_brute_force(weights):
         progress = DirectMip(form, cost_unit(form.weights)).step(60, None, None)
         assert form.cost(progress.assignment) == brute_force(*instance) >= progress.lower
         assert progress.lower == form.cost(progress.assignment)
+
+
+def test_probing_stays_right_after_cadical_has_searched_for_a_while():
+    cut = [(1, [sign * a, sign * b]) for a, b in combinations(range(1, 71), 2) for sign in (1, -1)]
+    form = normal_form((70, [], cut))
+    oracle = SatOracle(form, "cadical195")
+    oracle.prefer(np.zeros(70, bool))
+    for _ in oracle.decide([]):
+        pass
+    assert oracle.conflicts_among(form.literals.tolist()) == ([], {})
 
 
 def test_weights_that_doubles_cannot_hold_are_kept_from_highs():

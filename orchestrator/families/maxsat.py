@@ -1,18 +1,16 @@
-"""spinsat generate: the MaxSAT families."""
+"""The MaxSAT families."""
 
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import Option
 
 from encoders.formats.dimacs_writer import format_wcnf
 from encoders.generators.maxsat import satellite_scheduling, set_cover
-from orchestrator.cli.output import OutputFile, Seed, write_output
+from orchestrator.families.parameters import Seed
 
-app = Typer()
 Count = Annotated[int, Option(min=1)]
 
 
-@app.command()
 def satellite(
     satellites: Count = 30,
     stations: Count = 3,
@@ -20,8 +18,7 @@ def satellite(
     contacts: Annotated[int, Option(min=1, help="Possible contacts per satellite.")] = 3,
     max_priority: Count = 1,
     seed: Seed = 0,
-    output: OutputFile = None,
-) -> None:
+) -> str:
     """Schedule satellites on ground stations (WCNF)."""
     wcnf, options = satellite_scheduling(
         satellites, stations, windows, contacts, max_priority, seed
@@ -30,17 +27,18 @@ def satellite(
         f"variable {variable}: satellite {satellite}, station {station}, window {window}"
         for variable, (satellite, station, window) in enumerate(options, 1)
     ]
-    write_output(format_wcnf(wcnf, "\n".join(legend)), output)
+    return format_wcnf(wcnf, "\n".join(legend))
 
 
-@app.command("set-cover")
 def cover(
     sets: Count = 80,
     elements: Count = 200,
     choices: Annotated[int, Option(min=1, help="Sets that hold each element.")] = 4,
     max_weight: Count = 10,
     seed: Seed = 0,
-    output: OutputFile = None,
-) -> None:
+) -> str:
     """Random weighted set cover (WCNF)."""
-    write_output(format_wcnf(set_cover(sets, elements, choices, max_weight, seed)), output)
+    return format_wcnf(set_cover(sets, elements, choices, max_weight, seed))
+
+
+FAMILIES = {"satellite": satellite, "set-cover": cover}

@@ -7,8 +7,10 @@ nothing of spinsat, so that a peer pays for none of its start-up.
 """
 
 import json
+import os
 import sys
 import time
+from types import SimpleNamespace
 
 STARTED = time.monotonic()
 
@@ -39,15 +41,30 @@ def exact_from_hermax(name):
     return solve
 
 
-def anytime_from_hermax(name):
-    def solve(formula, seconds):
-        from hermax.non_incremental import incomplete
+def nuwls(formula, seconds):
+    """hermax's own time limit discards the incumbent, so a C signal handler fetches it."""
+    import ctypes
+    import signal
 
-        solver = getattr(incomplete, name)(formula)
-        found = solver.solve(time_limit=seconds - (time.monotonic() - STARTED))
-        return found and solver.get_model(), False
+    from hermax.core.nuwls_c_ibr_py.nuwls_c_ibr_solver import NuWLSCIBRSolver
 
-    return solve
+    solver = NuWLSCIBRSolver(formula)
+
+    @ctypes.CFUNCTYPE(None, ctypes.c_int)
+    def report_incumbent(_):
+        report(formula, list(solver.solver.getModel()), False)
+
+    ctypes.CDLL(None).signal(signal.SIGALRM, report_incumbent)
+    signal.setitimer(signal.ITIMER_REAL, seconds - (time.monotonic() - STARTED))
+    return solver.solve() and solver.get_model(), False
+
+
+def tt_open_wbo(formula, seconds):
+    from hermax.non_incremental.incomplete import TTOpenWBOInc
+
+    solver = TTOpenWBOInc(formula)
+    found = solver.solve(time_limit=seconds - (time.monotonic() - STARTED))
+    return found and solver.get_model(), False
 
 
 def cpsat(formula, _):
@@ -76,23 +93,26 @@ EXACT = {
     "EvalMaxSAT": exact_from_hermax("EvalMaxSAT"),
     "CP-SAT": cpsat,
 }
-ANYTIME = {
-    "NuWLS-c": anytime_from_hermax("NuWLSCIBR"),
-    "TT-Open-WBO-Inc": anytime_from_hermax("TTOpenWBOInc"),
-}
+ANYTIME = {"NuWLS-c": nuwls, "TT-Open-WBO-Inc": tt_open_wbo}
+
+
+def report(formula, model, proved):
+    true, result = set(model or ()), {"status": "UNKNOWN", "cost": None}
+    if model and not any(map(true.isdisjoint, formula.hard)):
+        soft = zip(formula.soft, formula.wght, strict=True)
+        cost = sum(weight for clause, weight in soft if true.isdisjoint(clause))
+        result = {"status": "OPTIMUM" if proved else "SATISFIABLE", "cost": cost}
+    print("\n" + json.dumps(result), flush=True)
+    os._exit(0)
 
 
 def main(peer, path, seconds):
     formula = read(path)
-    # Some solvers rewrite the formula that they are given.
-    hard, soft, weights = list(formula.hard), list(map(tuple, formula.soft)), list(formula.wght)
-    model, proved = (EXACT | ANYTIME)[peer](formula, float(seconds))
-    true = set(model or ())
-    if not model or any(map(true.isdisjoint, hard)):
-        return {"status": "UNKNOWN", "cost": None}
-    cost = sum(w for clause, w in zip(soft, weights, strict=True) if true.isdisjoint(clause))
-    return {"status": "OPTIMUM" if proved else "SATISFIABLE", "cost": cost}
+    # Some solvers rewrite the soft clauses that they are given.
+    soft = [list(clause) for clause in formula.soft]
+    original = SimpleNamespace(hard=list(formula.hard), soft=soft, wght=list(formula.wght))
+    report(original, *(EXACT | ANYTIME)[peer](formula, float(seconds)))
 
 
 if __name__ == "__main__":
-    print("\n" + json.dumps(main(*sys.argv[1:])))
+    main(*sys.argv[1:])

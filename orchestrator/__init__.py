@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from actors.runtime import open_runtime
     from encoders.errors import InputError, InputWarning, SpinsatError, UsageError, WrongAnswerError
+    from encoders.formats.variable_map import VariableMap
     from orchestrator.emulator import Conditions, Emulator, Fault, Latency
     from orchestrator.experiments import run_experiment, run_experiment_async, write_report
-    from orchestrator.export import encode
+    from orchestrator.export import EncodedProblem, encode
+    from orchestrator.families import generate
     from orchestrator.hardware import (
         add_gate,
         build_gate_library,
@@ -44,9 +46,11 @@ _EXPORTS = {
         "UsageError",
         "WrongAnswerError",
     ],
+    "encoders.formats.variable_map": ["VariableMap"],
     "orchestrator.emulator": ["Conditions", "Emulator", "Fault", "Latency"],
     "orchestrator.experiments": ["run_experiment", "run_experiment_async", "write_report"],
-    "orchestrator.export": ["encode"],
+    "orchestrator.export": ["EncodedProblem", "encode"],
+    "orchestrator.families": ["generate"],
     "orchestrator.hardware": [
         "add_gate",
         "build_gate_library",

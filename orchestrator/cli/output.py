@@ -12,7 +12,6 @@ OutputFile = Annotated[
     Path | None,
     Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
 ]
-Seed = Annotated[int, Option(min=0, help="The same seed gives the same instance.")]
 
 
 def write_output(text: str, path: Path | None) -> None:

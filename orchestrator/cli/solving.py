@@ -17,6 +17,7 @@ from typer import Argument, Option
 from actors.runtime import ActorDiedError, ActorError
 from actors.runtime.local import LocalRuntime
 from orchestrator.cli.main import STARTED
+from orchestrator.cli.signatures import declare_parameters
 from orchestrator.driver import Job
 from orchestrator.events import Listener
 from orchestrator.kinds import Kind, ResultT
@@ -153,9 +154,4 @@ def solving_command(command: Callable[..., None]) -> Callable[..., None]:
     def with_shared_options(**values: Any) -> None:
         command(_shared_options(**{name: values.pop(name) for name in shared}), **values)
 
-    signature = inspect.Signature([*own, *shared.values()])
-    with_shared_options.__signature__ = signature  # type: ignore[attr-defined]
-    with_shared_options.__annotations__ = {
-        p.name: p.annotation for p in signature.parameters.values()
-    }
-    return with_shared_options
+    return declare_parameters(with_shared_options, [*own, *shared.values()])

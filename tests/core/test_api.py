@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import orchestrator
 from orchestrator.options import Options, RunOptions
 from orchestrator.warmup import KERNEL_MODULES
@@ -36,3 +38,15 @@ def test_the_maxsat_command_imports_nothing_heavy():
     code = "import sys, orchestrator.cli.maxsat; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert "numpy" in loaded and heavy.isdisjoint(loaded)
+
+
+def test_generate_gives_what_the_command_prints(cli):
+    printed = cli("generate", "set-cover", "--sets", 9, "--seed", 4).stdout
+    assert printed == orchestrator.generate("set-cover", sets=9, seed=4)
+    assert printed != orchestrator.generate("set-cover", sets=9, seed=5)
+
+
+@pytest.mark.parametrize("parameters", [{"sets": 0}, {"colour": 1}, {"sets": 2, "choices": 3}])
+def test_generate_refuses_bad_parameters(parameters):
+    with pytest.raises(orchestrator.UsageError):
+        orchestrator.generate("set-cover", **parameters)

@@ -1,9 +1,11 @@
 """Annealing the instance itself: all of it if it is small, or else around the best model."""
 
+from contextlib import closing
+
 from actors.annealers.request import AnnealRequest
 from encoders.qubo.neighbourhood import Neighbourhood
 from orchestrator.loops.maxsat.scheduler import Account
-from orchestrator.loops.maxsat.team import Team
+from orchestrator.loops.maxsat.team import Member, Team
 
 _FREE_VARIABLES = 2000
 _READS = 32
@@ -16,7 +18,7 @@ async def anneal_neighbourhoods(team: Team, account: Account) -> None:
     run, state, sweeps = team.run, team.state, _FIRST_SWEEPS
     await state.until(lambda: state.best is not None)
     actor_class = "actors.neighbourhoods:Neighbourhoods"
-    with run.spawn(actor_class, state.form, run.next_seed(), name="neighbourhoods") as actor:
+    with closing(Member(run, account.name, actor_class, state.form, run.next_seed())) as actor:
         while run.annealers.available:
             part: Neighbourhood = await team.call(
                 account, actor, "propose", state.best, _FREE_VARIABLES

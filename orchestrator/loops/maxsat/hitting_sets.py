@@ -2,15 +2,13 @@
 
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from actors.abstraction import AbstractCore
 from actors.hitting_set import HittingSetEncoder, Question
-from actors.runtime import Handle
 from orchestrator.loops.maxsat.effort import AnnealingEffort
 from orchestrator.loops.maxsat.scheduler import Account
-from orchestrator.loops.maxsat.team import CoreFeed, Team
+from orchestrator.loops.maxsat.team import CoreFeed, Member, Team
 
 if TYPE_CHECKING:
     from actors.core_extractor import Extraction
@@ -30,9 +28,13 @@ class HittingSets:
         self.effort = AnnealingEffort(team.run)
         self.abstract_cores: list[AbstractCore] = []
         self.side_constraints = self.state.form.clauses_over_vertices()
-        self.oracle = team.run.spawn(
-            "actors.core_extractor:CoreExtractor", self.state.form, name="oracle"
+        run, form = team.run, self.state.form
+        encoding = "paper" if team.settings.encoding == "paper" else "tight"
+        self.oracle = Member(run, "oracle", "actors.core_extractor:CoreExtractor", form)
+        self._encoder = Member(
+            run, "encoder", HittingSetEncoder, form.weights, encoding, run.next_seed()
         )
+        self._encoder_feed = CoreFeed(self.state.cores, self._encoder)
         self._oracle_feed = CoreFeed(self.state.cores, self.oracle)
 
     def cost(self, proposal: Proposal) -> int:
@@ -104,13 +106,3 @@ class HittingSets:
 
     async def _ask_encoder(self, method: str, *args: Any) -> Any:
         return await self.team.call(self.account, self._encoder, method, *args)
-
-    @cached_property
-    def _encoder(self) -> Handle:
-        run, weights = self.team.run, self.state.form.weights
-        encoding = "paper" if self.team.settings.encoding == "paper" else "tight"
-        return run.spawn(HittingSetEncoder, weights, encoding, run.next_seed(), name="encoder")
-
-    @cached_property
-    def _encoder_feed(self) -> CoreFeed:
-        return CoreFeed(self.state.cores, self._encoder)

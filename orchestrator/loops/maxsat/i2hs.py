@@ -31,13 +31,14 @@ class IsingHittingSets:
         self._in_flight = 0
         self._asked_about: int | None = None  # how many cores the latest request covers
         self._converged = False
-        self._retries = 0 if team.run.annealers.remote else _RETRIES
+        self._retries = _RETRIES
 
     async def search(self) -> None:
         await self._steps.begin()
         if self._state.infeasible or not self._state.cores:
             return
         if self._run.annealers.remote and self._run.options.overlap:
+            self._retries = 0  # Local hitting sets give the second opinion, with no round trip.
             couriers = [in_background(self._carry_questions()) for _ in range(_MAX_IN_FLIGHT)]
             await race(self._hide_latency(), *couriers)
         else:

@@ -9,7 +9,7 @@ from orchestrator.concurrency import in_background, race
 from orchestrator.loops.maxsat.hitting_sets import HittingSets, Proposal
 from orchestrator.loops.maxsat.members import CORE_GUIDED, run_member
 from orchestrator.loops.maxsat.scheduler import Account
-from orchestrator.loops.maxsat.team import CoreFeed, Team
+from orchestrator.loops.maxsat.team import CoreFeed, Member, Team
 
 if TYPE_CHECKING:
     from actors.exact_hitting_set import HittingSetBound
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _PROPOSAL_WAIT_S = 0.05
 _LOCAL_SEARCH_S = 0.01
 _ANNEALER_DELAY_S = 1.0  # A local annealer takes longer to start than easy instances to solve.
-_STALLED_ROUNDS = 8
+_STALLED_ROUNDS = 25
 _MAX_SIDE_LITERALS = 500_000
 
 
@@ -37,10 +37,9 @@ class ExactHittingSets:
         side = self._steps.side_constraints
         mixed = side.count(side.literals < 0) > 0  # The rest are cores already.
         side = side.select(mixed & (side.starts[1:] < _MAX_SIDE_LITERALS))
-        self._highs = team.run.spawn(
-            "actors.exact_hitting_set:ExactHittingSet",
-            *(team.state.form.weights, cost_unit, side),
-            name="highs",
+        actor_class = "actors.exact_hitting_set:ExactHittingSet"
+        self._highs = Member(
+            team.run, "highs", actor_class, self._state.form.weights, cost_unit, side
         )
         self._proposals: deque[Proposal] = deque()
         self._stalled_rounds = 0

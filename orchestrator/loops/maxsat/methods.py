@@ -41,7 +41,7 @@ def supporting_methods(team: Team) -> Iterator[Method]:
     if unit and team.uses("mip") and is_mostly_linear(form):
         yield Method("mip", 0.5, 0.0, _member("actors.direct_mip:DirectMip", form, unit))
     if unit and team.uses("hitting-sets"):
-        yield Method("hitting-sets", 0.4, 0.1, partial(_hitting_sets, unit))
+        yield Method("hitting-sets", 0.3, 0.1, partial(_hitting_sets, unit))
     if branching:
         actor = "actors.branch_and_bound:BranchAndBound"
         yield Method("branch-and-bound", 6.0, 0.05, _member(actor, wcnf, run.next_seed()))
@@ -51,17 +51,17 @@ def supporting_methods(team: Team) -> Iterator[Method]:
             "local-search", 0.8 if flippable else 0.4, 0.2, _member(actor, wcnf, run.next_seed())
         )
     if team.uses("polishing") and not flippable:
-        yield Method(
-            "polishing", 1.0, 0.3, _member("actors.polisher:Polisher", form, run.next_seed())
-        )
+        for name, share, delay_s in (("polishing", 1.0, 0.3), ("polishing 2", 0.4, 2.0)):
+            work = _member("actors.polisher:Polisher", form, run.next_seed())
+            yield Method(name, share, delay_s, work)
     if team.uses("neighbourhoods") and run.annealers.available:
-        delay_s = 0.0 if run.annealers.remote else 0.4 if flippable else 3.0
+        delay_s = 0.0 if run.annealers.remote else 1.0 if flippable else 5.0
         yield Method("neighbourhoods", 0.4 if flippable else 0.1, delay_s, anneal_neighbourhoods)
     if team.uses("core-guided"):
         extra = min(max(run.workers - 4, 1), _MAX_EXTRA_ORACLES)
         for number, solver in zip(range(2, 2 + extra), cycle(["cadical195", "glucose4"])):
             work = _member(CORE_GUIDED, form, run.next_seed() * (number > 2), solver)
-            yield Method(f"core-guided {number}", 0.2 if branching else 0.7, 0.4, work)
+            yield Method(f"core-guided {number}", 0.2 if branching else 0.5, 0.6, work)
 
 
 def _member(actor_class: str, *args: Any) -> Callable[[Team, Account], Awaitable[None]]:

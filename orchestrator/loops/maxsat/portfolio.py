@@ -10,6 +10,7 @@ from orchestrator.loops.maxsat.members import CORE_GUIDED, run_member
 from orchestrator.loops.maxsat.team import Team
 
 _IN_PROCESS_S, _IN_PROCESS_LITERALS = 0.03, 20_000
+_HEAD_START_S = 1.0
 _ALONE_S = 0.15  # Most instances are finished by then, with nothing heavy imported or spawned.
 
 
@@ -19,8 +20,9 @@ async def run_portfolio(team: Team) -> None:
     if isinstance(team.run.runtime, LocalRuntime):
         await _try_in_process(team)
     if not team.state.solved:
-        oll = run_member(team, team.account("core-guided"), CORE_GUIDED, team.state.form)
-        await race(oll, _support(team))
+        account = team.account("core-guided")
+        account.free_s = _HEAD_START_S
+        await race(run_member(team, account, CORE_GUIDED, team.state.form), _support(team))
 
 
 async def _support(team: Team) -> None:

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from actors.annealers.request import AnnealReply, AnnealRequest
 from orchestrator.run import Run
 
-_MEMORY_S = 1.0  # of an account's own CPU time
+_MEMORY_S = 0.7  # of an account's own CPU time
 _MAX_BOOST = 4.0
+_FULL_GAINS = 0.1
 _GRACE_S = 0.002
 _ANNEALER_TURN_S = 1.0
 
@@ -24,6 +25,7 @@ class Account:
     share: float = 1.0
     seconds: float = 0.0
     stride: float = 0.0
+    free_s: float = 0.0  # a head start: this much time is not charged
     gains: float = 0.0  # recent fractions of the gap closed
 
     @property
@@ -79,23 +81,28 @@ class Scheduler:
                 await asyncio.wait([reply])
 
     def _charge(self, account: Account, seconds: float) -> None:
-        boost = 1 + _MAX_BOOST * min(account.gains, 1.0) if self._adaptive else 1.0
+        boost = 1 + _MAX_BOOST * min(account.gains / _FULL_GAINS, 1.0) if self._adaptive else 1.0
         account.seconds += seconds
-        account.stride += seconds / (account.share * boost)
+        if account.seconds > account.free_s:
+            account.stride += seconds / (account.share * boost)
         account.gains *= math.exp(-seconds / _MEMORY_S)
 
     def _hand_over(self, last: Account) -> None:
-        if all(account.stride > last.stride for account, _ in self._waiting):
+        if all(_rank(account) > _rank(last) for account, _ in self._waiting):
             # Its next call is about to be made, and still has the best claim.
             asyncio.get_running_loop().call_later(_GRACE_S, self._dispatch)
         else:
             self._dispatch()
 
     def _dispatch(self) -> None:
-        self._waiting.sort(key=lambda entry: entry[0].stride)
+        self._waiting.sort(key=lambda entry: _rank(entry[0]))
         while self._waiting and self._running < self._run.workers and not self._paused.locked():
             account, granted = self._waiting.pop(0)
             if not granted.done():
                 self._now = max(self._now, account.stride)
                 self._running += 1
                 granted.set_result(None)
+
+
+def _rank(account: Account) -> tuple[bool, float, float]:
+    return account.seconds >= account.free_s, account.stride, -account.share

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from actors.runtime import Handle
@@ -10,6 +11,22 @@ from orchestrator.loops.maxsat.scheduler import Account, Scheduler
 from orchestrator.loops.maxsat.settings import MaxSatSettings, Part
 from orchestrator.loops.maxsat.state import MaxSatState
 from orchestrator.run import Run
+
+
+class Member:
+    """An actor that is spawned by its first call, so that its start-up falls within a turn."""
+
+    def __init__(self, run: Run, name: str, actor: type | str, *args: Any) -> None:
+        self._spawn = partial(run.spawn, actor, *args, name=name)
+        self._handle: Handle | None = None
+
+    async def call(self, method: str, *args: Any) -> Any:
+        self._handle = self._handle or self._spawn()
+        return await self._handle.call(method, *args)
+
+    def close(self) -> None:
+        if self._handle is not None:
+            self._handle.close()
 
 
 @dataclass(frozen=True)
@@ -26,7 +43,7 @@ class Team:
     def account(self, name: str, share: float = 1.0) -> Account:
         return self.accounts.setdefault(name, Account(name, share))
 
-    async def call(self, account: Account, actor: Handle, method: str, *args: Any) -> Any:
+    async def call(self, account: Account, actor: Member, method: str, *args: Any) -> Any:
         async with self.scheduler.turn(account):
             return await actor.call(method, *args)
 
@@ -45,7 +62,7 @@ class Team:
 class CoreFeed:
     """Hands an actor the cores that it has not seen."""
 
-    def __init__(self, cores: list[Any], actor: Handle) -> None:
+    def __init__(self, cores: list[Any], actor: Member) -> None:
         self._cores, self._actor = cores, actor
         self._seen = 0
 

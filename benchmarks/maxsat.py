@@ -1,0 +1,124 @@
+"""MaxSAT beside its peers: python -m benchmarks.maxsat {table1,peers,ablation} INDEX.tsv"""
+
+import argparse
+from functools import partial
+from pathlib import Path
+from typing import get_args
+
+from benchmarks.common import print_header, print_row
+from benchmarks.maxsat_peers import ANYTIME, EXACT
+from benchmarks.maxsat_runs import (
+    RESULTS,
+    anytime_score,
+    best_costs,
+    collect,
+    par2,
+    read_index,
+    run_peer,
+    run_spinsat,
+)
+from orchestrator.loops.maxsat.settings import Part
+
+
+def ours(seconds, *options):
+    return lambda instance: run_spinsat(instance, seconds, *options)
+
+
+def table1(instances, seconds):
+    """Solvers take turns on each instance, so that a drift in machine speed hits all alike."""
+    solvers = {
+        "RC2": partial(run_peer, "RC2", seconds=seconds),
+        "`auto`": ours(seconds),
+        "`ihs`": ours(seconds, "--strategy", "ihs"),
+        "`i2hs`": ours(seconds, "--strategy", "i2hs"),
+        "`ihs` on Ray": ours(seconds, "--strategy", "ihs", "--runtime", "ray"),
+    }
+    table = {name: [] for name in solvers}
+    for instance in instances:
+        for name, run in solvers.items():
+            table[name] += collect("table1", name, [instance], run).values()
+    print_header("Solver", "Optimal cost", "Proved", "Seconds", "Ratio to RC2", "Annealer calls")
+    for name, outcomes in table.items():
+        optimal = sum(o.cost == i.best_known for o, i in zip(outcomes, instances, strict=True))
+        total, peer = (sum(o.seconds for o in runs) for runs in (outcomes, table["RC2"]))
+        calls = sum(o.stats["ipu_calls"] for o in outcomes if o.stats)
+        print_row(name, optimal, sum(o.proved for o in outcomes), total, total / peer, calls)
+
+
+def peers(instances, seconds):
+    table = {"spinsat": collect("peers", "spinsat", instances, ours(seconds))}
+    for peer in EXACT:
+        table[peer] = collect("peers", peer, instances, partial(run_peer, peer, seconds=seconds))
+    print_header("Solver", "Proofs", "PAR-2 seconds", "Ratio to spinsat")
+    for name, outcomes in table.items():
+        score = par2(outcomes, seconds)
+        proofs = sum(outcome.proved for outcome in outcomes.values())
+        print_row(name, proofs, score, score / par2(table["spinsat"], seconds))
+    draw_cactus(table, seconds, RESULTS / "cactus.svg")
+
+    unproved = [instance for instance in instances if not table["spinsat"][instance.name].proved]
+    for peer in ANYTIME:
+        run = partial(run_peer, peer, seconds=seconds, grace=2)
+        table[peer] = collect("peers", peer, unproved, run)
+    best, names = best_costs(instances, table), [instance.name for instance in unproved]
+    assert all(o.lower_bound <= best[name] for name, o in table["spinsat"].items())
+    solvers = ["spinsat", *ANYTIME]
+    print_header("Unproved", "Best known", *solvers)
+    for name in names:
+        print_row(name, best[name], *(table[solver][name].cost for solver in solvers))
+    print_row("Mean score", "", *(anytime_score(table[s], best, names) for s in solvers))
+
+
+def ablation(instances, seconds):
+    """A part is left out only on the instances where the full portfolio got to start it."""
+    full = collect("ablation", "nothing", instances, ours(seconds))
+    variants = {"annealer": ("--annealer", "none")}
+    variants |= {part: ("--without", part) for part in get_args(Part) if part != "neighbourhoods"}
+    accounts = {
+        "annealer": "neighbourhoods hitting-sets",
+        "abstract-cores": "hitting-sets",
+        "hardening": "hitting-sets",
+        "adaptive-scheduling": "local-search",
+    }
+    table = {"nothing": full}
+    for part, options in variants.items():
+        users = set(accounts.get(part, part).split())
+        started = [
+            i
+            for i in instances
+            if part == "core-guided" or users & set(full[i.name].stats["busy_s"])
+        ]
+        table[part] = full | collect("ablation", part, started, ours(seconds, *options))
+    best = best_costs(instances, table)
+    unproved = [name for name, outcome in full.items() if not outcome.proved]
+    print_header("Left out", "Proofs", "PAR-2 seconds", "Anytime score")
+    for part, outcomes in table.items():
+        proofs = sum(outcome.proved for outcome in outcomes.values())
+        print_row(part, proofs, par2(outcomes, seconds), anytime_score(outcomes, best, unproved))
+
+
+def draw_cactus(table, seconds, path):
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    figure = Figure((6.4, 3.8), layout="constrained")
+    axes = figure.subplots()
+    for name, outcomes in table.items():
+        times = sorted(outcome.seconds for outcome in outcomes.values() if outcome.proved)
+        width = 2.5 if name == "spinsat" else 1.2
+        axes.plot(range(1, len(times) + 1), times, label=f"{name} ({len(times)})", linewidth=width)
+    axes.set(xlabel="Instances proved", ylabel="Seconds, whole process", ylim=(0, seconds))
+    axes.grid(alpha=0.3)
+    axes.legend()
+    with rc_context({"svg.fonttype": "none"}):
+        figure.savefig(path, metadata={"Date": None})
+
+
+if __name__ == "__main__":
+    benchmarks = {function.__name__: function for function in (table1, peers, ablation)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("benchmark", choices=benchmarks)
+    parser.add_argument("index", type=Path)
+    parser.add_argument("--seconds", type=float, default=10)
+    arguments = parser.parse_args()
+    benchmarks[arguments.benchmark](read_index(arguments.index), arguments.seconds)

@@ -23,11 +23,12 @@ from orchestrator.events import Span
 
 # kind: solving function, settings, problem
 JOBS = {
-    "maxsat": ("solve_maxsat", {}, random_cnf(60, 360, seed=1)),
-    "implicant": ("find_implicant", {}, random_cnf(60, 150, seed=1)),
-    "qsat": ("solve_qsat", {"strategy": "cdcl"}, format_qsat(random_qsat(5, 8, seed=1)).encode()),
+    "maxsat": ("solve_maxsat", {}, random_cnf(90, 540, seed=1)),
+    "implicant": ("find_implicant", {}, random_cnf(90, 225, seed=1)),
+    "qsat": ("solve_qsat", {"strategy": "cdcl"}, format_qsat(random_qsat(6, 9, seed=1)).encode()),
 }
 TIME_LIMIT = 10
+WARM_UP_S = 3
 
 
 def gateway_cpu_seconds():
@@ -68,8 +69,8 @@ def scaling(runtime):
     for kind, (function, settings, problem) in JOBS.items():
         solve = getattr(orchestrator, function)
         job = dict(settings, runtime=runtime, time_limit=TIME_LIMIT)
-        solve(Document(kind, problem), **job)  # to warm the workers
         for workers in (1, 2):
+            solve(Document(kind, problem), workers=workers, **job | {"time_limit": WARM_UP_S})
             events = []
             with usage() as spent:
                 result = solve(
@@ -95,10 +96,10 @@ def drills():
 
     def solve_through(strike):
         ids = {
-            kind: client.submit(problem, kind, time_limit=60, **settings)["id"]
+            kind: client.submit(problem, kind, time_limit=25, **settings)["id"]
             for kind, (_, settings, problem) in JOBS.items()
         }
-        time.sleep(0.2)
+        time.sleep(0.5)
         strike()
         for kind, job_id in ids.items():
             job = client.wait(job_id)

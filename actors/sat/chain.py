@@ -35,6 +35,13 @@ class Chain:
         self._patience = _FIRST_PATIENCE
         self._restart()
 
+    def _restart(self) -> None:
+        self._sample: Bools | None = None
+        self._extra = np.zeros(len(self._weights))
+        self._heat = self._hot
+        self._broken = self._fewest = math.inf
+        self._fruitless = 0
+
     def request(self, reads: int, sweeps: int) -> AnnealRequest:
         qubo = self._qubo
         if self._extra.any():
@@ -68,13 +75,6 @@ class Chain:
         if self._reweight:
             self._extra = np.where(self._extra > _FORGOTTEN, self._extra * _DECAY, 0.0)
             self._extra[broken] += _BUMP
-
-    def _restart(self) -> None:
-        self._sample: Bools | None = None
-        self._extra = np.zeros(len(self._weights))
-        self._heat = self._hot
-        self._broken = self._fewest = math.inf
-        self._fruitless = 0
 
 
 def temperature_range(encoding: ClauseEncoding, least_weight: float) -> tuple[float, float]:

@@ -24,7 +24,7 @@ def satellite_scheduling(
         raise UsageError(f"a satellite has only {stations * windows} slots for {contacts} contacts")
     rng = np.random.default_rng(seed)
     options: list[Contact] = [
-        (satellite, *divmod(slot, windows))
+        (satellite, slot // windows, slot % windows)
         for satellite in range(satellites)
         for slot in sorted(rng.choice(stations * windows, contacts, replace=False).tolist())
     ]
@@ -43,6 +43,7 @@ def set_cover(sets: int, elements: int, choices: int, max_weight: int, seed: int
     if choices > sets:
         raise UsageError(f"an element cannot lie in {choices} of {sets} sets")
     rng = np.random.default_rng(seed)
-    hard = Clauses.from_lists(rng.choice(sets, choices, replace=False) + 1 for _ in range(elements))
+    holders = [rng.choice(sets, choices, replace=False) for _ in range(elements)]
+    hard = Clauses.from_matrix(np.array(holders) + 1)
     soft = Clauses.from_matrix(-np.arange(1, sets + 1)[:, None])
     return Wcnf(sets, hard, soft, rng.integers(1, max_weight + 1, sets))

@@ -98,8 +98,8 @@ def _find_tables(
     choice_of = {value: choice for choice in choices for value in choice}
     by_scope = defaultdict(list)
     for clause, weight in zip(form.soft, form.weights, strict=True):
-        scope = {choice_of.get(-x) or (-abs(x), abs(x)) for x in clause}
-        by_scope[tuple(sorted(scope)), len(clause)].append((clause, weight))
+        touched = {choice_of.get(-x) or (-abs(x), abs(x)) for x in clause}
+        by_scope[tuple(sorted(touched)), len(clause)].append((clause, weight))
     tables, others = {}, []
     for (scope, length), members in by_scope.items():
         variables = [abs(value) for choice in scope for value in set(map(abs, choice))]

@@ -100,4 +100,7 @@ class ExactHittingSets:
             async for proposal in self._steps.ising_hitting_sets(question):
                 self._proposals.append(proposal)
                 state.notify()
-            await state.until(lambda asked=question.num_cores: len(state.cores) > asked)
+            await self._until_more_cores_than(question.num_cores)
+
+    async def _until_more_cores_than(self, count: int) -> None:
+        await self._state.until(lambda: len(self._state.cores) > count)

@@ -29,7 +29,7 @@ async def _support(team: Team) -> None:
     await asyncio.sleep(_ALONE_S)
     from orchestrator.loops.maxsat.methods import supporting_methods
 
-    methods = await in_thread(list, supporting_methods(team))
+    methods = await in_thread(lambda: list(supporting_methods(team)))
     await race(*(in_background(method.run(team)) for method in methods), asyncio.Event().wait())
 
 

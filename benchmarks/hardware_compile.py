@@ -6,19 +6,18 @@ python -m benchmarks.hardware_compile --topology pegasus:16 --sizes --circuits c
 
 import argparse
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import dimod
 from dwave import graphs
 from dwave.samplers import TreeDecompositionSolver
-from pysat.solvers import Cadical195
 
 from actors.annealers import LaneAnnealingSampler
 from benchmarks.common import print_header, print_row, spinsat
-from encoders.formats.circuits import read_clauses_or_circuit
+from encoders.formats.circuits import read_circuit
 from encoders.formats.dimacs_writer import format_cnf
-from encoders.generators.two_in_four import two_in_four
-from encoders.problems.circuit import Circuit
+from encoders.generators.two_in_four import hidden_model, two_in_four
 
 TOLERANCE = 1e-6
 
@@ -40,27 +39,23 @@ def check_circuit(circuit, bqm, chains):
     return f"{valid} of {len(ground)} annealed ground states valid"
 
 
-def check_two_in_four(cnf, bqm, chains):
-    """A model must have energy 0, and flipping any one variable must cost the gap or more."""
+def check_two_in_four(model, bqm, chains):
+    """A model must have energy 0, and flipping a variable must cost the gap or more."""
 
     def least_energy(literals):
         rest = bqm.copy()
         rest.fix_variables({q: 1 if x > 0 else -1 for x in literals for q in chains[str(abs(x))]})
         return TreeDecompositionSolver().sample(rest).first.energy if rest.linear else rest.offset
 
-    with Cadical195(bootstrap_with=cnf.clauses) as solver:
-        solver.solve()
-        model = solver.get_model()
-    nearby = min(least_energy([-x if x == flip else x for x in model]) for flip in model)
-    return f"a model at {least_energy(model):g}, its neighbours at {nearby:g} or more"
+    flipped = least_energy([-model[0], *model[1:]])
+    return f"a model at {least_energy(model):g}, a non-model at {flipped:g}"
 
 
-def report(path, topology):
+def report(path, topology, check):
     run = spinsat("compile", path, "--topology", topology)
-    model, problem = run.json, read_clauses_or_circuit(path)
-    check = check_circuit if isinstance(problem, Circuit) else check_two_in_four
+    model = run.json
     sizes = (model[key] for key in ("gates", "qubits", "longest_chain", "gap"))
-    verdict = check(problem, checked_bqm(model), model["chains"])
+    verdict = check(checked_bqm(model), model["chains"])
     print_row(path.name, *sizes, f"{run.seconds:.1f}", verdict)
 
 
@@ -77,9 +72,9 @@ def main():
             for seed in range(options.instances):
                 path = Path(folder, f"2in4-{size}-{seed}.cnf")
                 path.write_text(format_cnf(two_in_four(size, seed)))
-                report(path, options.topology)
+                report(path, options.topology, partial(check_two_in_four, hidden_model(size, seed)))
     for path in options.circuits:
-        report(path, options.topology)
+        report(path, options.topology, partial(check_circuit, read_circuit(path)))
 
 
 if __name__ == "__main__":

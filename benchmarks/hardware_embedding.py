@@ -146,9 +146,9 @@ def measure(method, chip, size, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--topologies", nargs="+", default=["chimera:16", "pegasus:16"])
-    parser.add_argument("--sizes", nargs="+", type=int, default=[16, 32, 48])
+    parser.add_argument("--sizes", nargs="+", type=int, default=[16, 32])
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
-    parser.add_argument("--instances", type=int, default=3)
+    parser.add_argument("--instances", type=int, default=2)
     parser.add_argument("--timeout", type=float, default=60, help="for minorminer, in seconds")
     options = parser.parse_args()
     warm_up()

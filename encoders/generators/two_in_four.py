@@ -30,6 +30,12 @@ def two_in_four(num_variables: int, seed: int) -> Cnf:
     return Cnf(num_variables, Clauses.from_lists(clauses))
 
 
+def hidden_model(num_variables: int, seed: int) -> list[int]:
+    """The model that `two_in_four` plants, as literals."""
+    true, false = _hidden_halves(num_variables, np.random.default_rng(seed))
+    return sorted([*true.tolist(), *(-false).tolist()], key=abs)
+
+
 def biased_two_in_four(num_variables: int, seed: int) -> Wcnf:
     """Two partitions, one block of them 1-in-4, at weight 3; and a random unit on each variable."""
     rng = np.random.default_rng(seed)
@@ -69,10 +75,14 @@ def _disjoint_clauses(block: Block, count: int) -> Iterator[list[int]]:
             yield [-v if value else v for v, value in zip(block, values, strict=True)]
 
 
+def _hidden_halves(num_variables: int, rng: np.random.Generator) -> list[Ints]:
+    return np.split(rng.permutation(num_variables) + 1, 2)
+
+
 def _partitions(num_variables: int, count: int, rng: np.random.Generator) -> list[list[Block]]:
     if num_variables < 4 or num_variables % 4:
         raise UsageError(f"the number of variables must be a multiple of 4, not {num_variables}")
-    true, false = np.split(rng.permutation(num_variables) + 1, 2)
+    true, false = _hidden_halves(num_variables, rng)
     together: Counter[tuple[int, ...]] = Counter()
     partitions = []
     for _ in range(count):

@@ -23,7 +23,7 @@ from encoders.hardware.routing import Design, Fabric, State, reroute
 from encoders.hardware.sites import poses, working_parts
 from encoders.hardware.topology import CELL_SIZE, Chip
 
-_FILLS = (0.7, 0.5, 0.3)  # how densely each attempt packs the chip's middle
+_FILLS = (0.7, 0.5, 0.35, 0.25)  # how densely each attempt packs the chip's middle
 _HOPELESS_FILL = 1.3
 _TARGET_PULL = 20.0  # more than a gate's chains could save by straying from the floor plan
 _FIRST_PRESSURE, _PRESSURE_GROWTH, _MAX_PRESSURE = 0.5, 1.05, 20.0

@@ -7,7 +7,12 @@ import pytest
 from encoders.errors import UsageError, WrongAnswerError
 from encoders.formats.source import Document
 from encoders.generators.multiplier import multiplier_bench
-from encoders.generators.two_in_four import biased_two_in_four, two_in_four, unbiased_two_in_four
+from encoders.generators.two_in_four import (
+    biased_two_in_four,
+    hidden_model,
+    two_in_four,
+    unbiased_two_in_four,
+)
 from encoders.hardware.model import DoesNotFitError
 from encoders.problems.clauses import Clauses, to_assignment
 from encoders.problems.cnf import Cnf
@@ -95,6 +100,10 @@ def test_it_runs_on_the_working_graph_of_an_emulated_qpu(monkeypatch):
         result = solve_sat(two_in_four(12, 0), **options)
     assert (result.status, result.stats["hardware"]["topology"]) == ("SATISFIABLE", "chimera:5")
     assert result.stats["improvements"][-1]["source"] == "dwave-qpu"
+
+
+def test_the_sat_family_has_its_hidden_model():
+    assert not two_in_four(80, 5).unsatisfied(to_assignment(hidden_model(80, 5), 80))
 
 
 def test_generators_need_whole_blocks():

@@ -44,7 +44,8 @@ class ExactHittingSet:
         self._hardened: set[int] = set()
         self._mip: Mip | None = None
         self._proposal: frozenset[int] | None = None
-        self._outdated = True
+        self._started = False
+        self._unseen: list[AbstractCore] = []  # learnt since the search began
         signs = np.sign(side_constraints.literals)
         columns = self._columns_for((np.abs(side_constraints.literals) - 1).tolist())
         self._add_clauses(Clauses(signs * (np.array(columns, int) + 1), side_constraints.starts))
@@ -52,28 +53,31 @@ class ExactHittingSet:
     def learn(self, cores: Sequence[AbstractCore]) -> None:
         rows = [[column + 1 for column in self._columns_for(core)] for core in cores]
         self._add_clauses(Clauses.from_lists(rows))
-        # A running search stays valid, and is worth its time until its proposal is refuted.
-        if self._proposal is not None:
-            self._outdated |= not all(_hits(self._proposal, core) for core in cores)
-        elif self._mip is None or self._mip.finished:
-            self._outdated = True
+        self._unseen += cores
 
     def solve(self, upper: int | None, seconds: float) -> HittingSetBound:
+        """A running search stays valid, so it goes on until a newer core refutes its proposal."""
         cutoff = math.inf if upper is None else upper // self._unit
-        answer = HittingSetBound(settled=True)
-        if self._outdated:
-            self._outdated, self._proposal = False, None
+        answer = HittingSetBound()
+        if self._is_outdated():
             self.close()
-            if self._solve_relaxation(cutoff, answer):
-                return answer
-            self._mip = self._program.branch(np.ones(len(self._columns), bool), cutoff, **_OPTIONS)
+            self._started, self._unseen, self._proposal = True, [], None
+            if not self._solve_relaxation(cutoff, answer):
+                integral = np.ones(len(self._columns), bool)
+                self._mip = self._program.branch(integral, cutoff, **_OPTIONS)
         if self._mip is not None:
             if (solution := self._mip.advance(seconds)) is not None:
                 answer.hitting_set = self._propose(solution)
             if self._mip.bound < math.inf:
                 answer.lower = max(answer.lower, round_bound(self._mip.bound) * self._unit)
-            answer.settled = self._mip.finished
+        answer.settled = (self._mip is None or self._mip.finished) and not self._is_outdated()
         return answer
+
+    def _is_outdated(self) -> bool:
+        if self._proposal is not None:
+            return not all(_hits(self._proposal, core) for core in self._unseen)
+        is_idle = self._mip is None or self._mip.finished
+        return not self._started or (is_idle and bool(self._unseen))
 
     def _solve_relaxation(self, cutoff: float, answer: HittingSetBound) -> bool:
         """Fill in what the relaxation shows, and say whether that is all there is to know."""

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from actors.runtime import open_runtime
     from encoders.errors import InputError, InputWarning, SpinsatError, UsageError, WrongAnswerError
     from encoders.formats.variable_map import VariableMap
+    from encoders.hardware.model import DoesNotFitError
     from orchestrator.emulator import Conditions, Emulator, Fault, Latency
     from orchestrator.experiments import run_experiment, run_experiment_async, write_report
     from orchestrator.export import EncodedProblem, encode
@@ -47,6 +48,7 @@ _EXPORTS = {
         "WrongAnswerError",
     ],
     "encoders.formats.variable_map": ["VariableMap"],
+    "encoders.hardware.model": ["DoesNotFitError"],
     "orchestrator.emulator": ["Conditions", "Emulator", "Fault", "Latency"],
     "orchestrator.experiments": ["run_experiment", "run_experiment_async", "write_report"],
     "orchestrator.export": ["EncodedProblem", "encode"],

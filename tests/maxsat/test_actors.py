@@ -115,6 +115,16 @@ def test_abstract_cores_lead_to_the_optimum():
     assert form.base + bound.lower == form.cost(found.assignment) == by_rc2(*instance)
 
 
+def test_cores_learnt_in_mid_search_are_not_forgotten():
+    rng, highs = random.Random(0), ExactHittingSet([1] * 32, 1, Clauses.from_lists([]))
+    highs.learn([tuple(rng.sample(range(30), 3)) for _ in range(80)])
+    assert highs.solve(None, 0).hitting_set is None
+    highs.learn([(30, 31)])
+    while not (bound := highs.solve(None, 60)).settled:
+        pass
+    assert bound.lower == len(bound.hitting_set) and bound.hitting_set & {30, 31}
+
+
 def test_reduced_costs_harden_only_what_no_cheaper_solution_violates():
     highs = ExactHittingSet([1, 1, 9, 2], 1, Clauses.from_lists([]))
     highs.learn([(0, 2, 3), (1, 2, 3)])

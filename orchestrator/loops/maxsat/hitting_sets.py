@@ -13,6 +13,8 @@ from orchestrator.loops.maxsat.team import CoreFeed, Member, Team
 if TYPE_CHECKING:
     from actors.core_extractor import Extraction
 
+_MAX_STATED_LITERALS = 100_000  # The oracle finds the rest if they matter.
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -27,7 +29,8 @@ class HittingSets:
         self.team, self.account, self.state = team, account, team.state
         self.effort = AnnealingEffort(team.run)
         self.abstract_cores: list[AbstractCore] = []
-        self.side_constraints = self.state.form.clauses_over_vertices()
+        stated = self.state.form.clauses_over_vertices()
+        self.side_constraints = stated.select(stated.starts[1:] <= _MAX_STATED_LITERALS)
         run, form = team.run, self.state.form
         encoding = "paper" if team.settings.encoding == "paper" else "tight"
         self.oracle = Member(run, "oracle", "actors.core_extractor:CoreExtractor", form)

@@ -18,7 +18,6 @@ _PROPOSAL_WAIT_S = 0.05
 _LOCAL_SEARCH_S = 0.01
 _ANNEALER_DELAY_S = 1.0  # A local annealer takes longer to start than easy instances to solve.
 _STALLED_ROUNDS = 25
-_MAX_SIDE_LITERALS = 500_000
 
 
 async def run_ihs(team: Team) -> None:
@@ -35,8 +34,7 @@ class ExactHittingSets:
         self._team, self._state, self._account = team, team.state, account
         self._steps = HittingSets(team, account)
         side = self._steps.side_constraints
-        mixed = side.count(side.literals < 0) > 0  # The rest are cores already.
-        side = side.select(mixed & (side.starts[1:] < _MAX_SIDE_LITERALS))
+        side = side.select(side.count(side.literals < 0) > 0)  # The rest are cores already.
         actor_class = "actors.exact_hitting_set:ExactHittingSet"
         self._highs = Member(
             team.run, "highs", actor_class, self._state.form.weights, cost_unit, side

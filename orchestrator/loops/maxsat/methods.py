@@ -8,6 +8,7 @@ from itertools import cycle
 from typing import Any
 
 from actors.branch_and_bound import suits as suits_branching
+from actors.runtime import ActorError
 from encoders.linear.maxsat import is_mostly_linear
 from encoders.linear.program import cost_unit
 from encoders.qubo.neighbourhood import is_mostly_soft_or_binary
@@ -31,7 +32,12 @@ class Method:
 
     async def run(self, team: Team) -> None:
         await asyncio.sleep(self.delay_s)
-        await self.work(team, team.account(self.name, self.share))
+        try:
+            await self.work(team, team.account(self.name, self.share))
+        except ActorError as error:
+            team.run.notice(
+                "warning", "going on without a method", name=self.name, cause=str(error)
+            )
 
 
 def supporting_methods(team: Team) -> Iterator[Method]:

@@ -42,7 +42,10 @@ def meaning(wcnf):
         CLEAN.replace(" ", "\N{NO-BREAK SPACE}"),
         CLEAN + "\x1a",
         *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
-        *(module.compress(CLEAN.encode("utf-16")) for module in (gzip, lzma, bz2)),
+        *(
+            pytest.param(m.compress(CLEAN.encode("utf-16")), id=m.__name__)
+            for m in (gzip, lzma, bz2)
+        ),
         "h 1\n-2\nc inside a clause\n0 3 2 0 0 -1 0 7\n0 h +3 0 c after a clause",
         "p wcnf 3 5 99\n99 1 -2 0\n3 2 0\n0 -1 0\n7 0\n100 3 0\n",
         f"p wcnf 3 5 {2**70}\n{2**70} 1 -2 0\n3.0 2 0\n0.0 -1 0\n7 0\n{2**70} 3 0\n",
@@ -82,7 +85,7 @@ def test_legal_corners(text, expected):
         ("p wcnf two 1\n", 1, "expected 'p cnf"),
         ("p cnf 1 1\n1 0\np cnf 2 1\n2 0", 3, "second"),
         (b"h 1 0\n\0\1\2\3\4", 2, "binary"),
-        (gzip.compress(b"h 1 0\n" * 99)[:-9], None, "cut-off"),
+        pytest.param(gzip.compress(b"h 1 0\n" * 99)[:-9], None, "cut-off", id="gzip"),
     ],
 )
 def test_errors_name_the_line_and_the_cause(data, line, cause):

@@ -1,17 +1,27 @@
 """Local search by SAT calls, for instances whose hard clauses leave single flips no room."""
 
 import random
+from dataclasses import dataclass
 
 from actors.sat_oracle import SatOracle
 from actors.sliced import SlicedSearch, Steps
 from encoders.arrays import Bools
 from encoders.problems.normal_form import NormalForm
 
-_CONFLICTS = 300
-# How each verdict moves the share of clauses that is kept. Running out of conflicts hardly does,
-# since the search would then spend its rare successes on models that give up too much.
-_SHARE_CHANGE = {True: 0.05, False: -0.003, None: -0.001}
 _PATIENCE = 30  # moves without gain, after which a costly one is allowed
+
+
+@dataclass(frozen=True)
+class Pace:
+    """A move's conflict budget, and how each verdict moves the share of clauses that is kept."""
+
+    conflicts: int
+    share_change: dict[bool | None, float]
+
+
+# Long calls succeed rarely, so they should not be spent on models that give up much.
+THOROUGH = Pace(300, {True: 0.05, False: -0.003, None: -0.001})
+HASTY = Pace(60, {True: 0.05, False: -0.003, None: -0.01})
 
 
 class Polisher(SlicedSearch):
@@ -20,8 +30,9 @@ class Polisher(SlicedSearch):
     CaDiCaL holds on to given phases, so the rest of each model stays near the current one.
     """
 
-    def __init__(self, form: NormalForm, seed: int) -> None:
+    def __init__(self, form: NormalForm, seed: int, pace: Pace = THOROUGH) -> None:
         super().__init__(form)
+        self._pace = pace
         self._oracle = SatOracle(form, "cadical153")
         self._rng = random.Random(seed)
         self._literals: list[int] = form.literals.tolist()
@@ -43,10 +54,12 @@ class Polisher(SlicedSearch):
         self._move_to(start)
         failures = 0
         while self.upper == record and self._violated:
-            target = self._rng.choices(self._violated, [self._weight[x] for x in self._violated])[0]
             stuck = failures > _PATIENCE
+            # A heavy clause that cannot hold must not draw every move.
+            odds = None if stuck and failures % 2 else [self._weight[x] for x in self._violated]
+            target = self._rng.choices(self._violated, odds)[0]
             found = yield from self._satisfy(target, self.upper if stuck else self._weight[target])
-            self._kept_share = min(max(self._kept_share + _SHARE_CHANGE[found], 0), 1)
+            self._kept_share = min(max(self._kept_share + self._pace.share_change[found], 0), 1)
             failures += 1
             if found and self.upper == record:
                 model = self._oracle.model()
@@ -68,7 +81,7 @@ class Polisher(SlicedSearch):
         kept = self._rng.sample(self._satisfied, int(self._kept_share * len(self._satisfied)))
         while True:
             yield
-            verdict = self._oracle.attempt([target, *kept], _CONFLICTS)
+            verdict = self._oracle.attempt([target, *kept], self._pace.conflicts)
             if verdict is not False:
                 return verdict
             obstacles = [literal for literal in self._oracle.core() if literal != target]

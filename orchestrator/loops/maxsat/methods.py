@@ -19,6 +19,7 @@ from orchestrator.loops.maxsat.scheduler import Account
 from orchestrator.loops.maxsat.team import Team
 
 _MAX_EXTRA_ORACLES = 32
+_MAX_SIMPLIFIED_LITERALS = 1_000_000  # Preprocessing holds a CPU and cannot be paused.
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,11 @@ def supporting_methods(team: Team) -> Iterator[Method]:
             "local-search", 0.8 if flippable else 0.4, 0.2, _member(actor, wcnf, run.next_seed())
         )
     if team.uses("polishing") and not flippable:
-        for name, share, delay_s in (("polishing", 1.0, 0.3), ("polishing 2", 0.4, 2.0)):
-            work = _member("actors.polisher:Polisher", form, run.next_seed())
-            yield Method(name, share, delay_s, work)
+        work = _member("actors.polisher:Polisher", form, run.next_seed())
+        yield Method("polishing", 1.0, 0.3, work)
+        if len(form.clauses.literals) <= _MAX_SIMPLIFIED_LITERALS:
+            work = _member("actors.simplified_polisher:SimplifiedPolisher", form, run.next_seed())
+            yield Method("polishing 2", 1.0, 1.5, work)
     if team.uses("neighbourhoods") and run.annealers.available:
         delay_s = 0.0 if run.annealers.remote else 1.0 if flippable else 5.0
         yield Method("neighbourhoods", 0.4 if flippable else 0.1, delay_s, anneal_neighbourhoods)

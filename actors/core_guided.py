@@ -13,6 +13,7 @@ from encoders.problems.hypergraph import Edge
 from encoders.problems.normal_form import NormalForm
 
 _EXHAUSTION_CONFLICTS = 2000
+_MINIMISATION_CONFLICTS = 200
 _LITERALS_PER_WEIGHT = 1.25  # a stratum grows until it has this many per distinct weight
 _MAX_SHARED_CORE = 200
 
@@ -39,10 +40,12 @@ class CoreGuided(SlicedSearch):
         threshold = self._next_threshold(self.upper)
         self._assume_down_to(threshold)
         while self.lower < self.upper:
+            before = self._oracle.conflicts
             if not (yield from self._is_satisfiable()):
-                self._process_core(
-                    (yield from self._oracle.minimised_core(self._weights.__getitem__))
-                )
+                # A core that was hard to find is worth more effort.
+                budget = _MINIMISATION_CONFLICTS + (self._oracle.conflicts - before) // 4
+                core = yield from self._oracle.minimised_core(self._weights.__getitem__, budget)
+                self._process_core(core)
                 continue
             if self._unrelaxed:
                 yield from self._relax_cores()

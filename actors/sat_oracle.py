@@ -1,5 +1,6 @@
 """The SAT solver behind every exact MaxSAT actor: assumptions, cores and counters."""
 
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 
@@ -39,6 +40,10 @@ class SatOracle:
         if not self._is_cadical:  # It would hold on to them, which makes easy calls hard.
             self._solver.set_phases(self._soft_literals)
 
+    @property
+    def conflicts(self) -> int:
+        return int(self._solver.accum_stats()["conflicts"])
+
     def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
         add = self._solver.add_clause
         for clause in clauses:
@@ -76,26 +81,27 @@ class SatOracle:
         """Assumptions that cannot all hold. It is empty if the clauses alone cannot."""
         return list(self._solver.get_core() or ())
 
-    def minimised_core(self, weight: Callable[[int], int]) -> Steps[list[int]]:
+    def minimised_core(
+        self, weight: Callable[[int], int], conflicts: int = sys.maxsize
+    ) -> Steps[list[int]]:
         """The last core, shrunk within a budget. Cheap literals go first, to leave it costly."""
-        untested, needed = sorted(self.core(), key=weight, reverse=True), list[int]()
-        size, budget = len(untested), self._minimisation_s
-        while untested and len(untested) + len(needed) > 1 and budget > 0:
+        core, seconds, end = self.core(), self._minimisation_s, self.conflicts + conflicts
+        size = len(core)
+        for candidate in sorted(core, key=weight):
+            if len(core) < 2 or seconds <= 0 or (left := end - self.conflicts) <= 0:
+                break
             start = time.process_time()
-            candidate = untested.pop()
-            if self.attempt(needed + untested, _MINIMISATION_CONFLICTS) is False:
+            rest = [literal for literal in core if literal != candidate]
+            if rest != core and self.attempt(rest, min(left, _MINIMISATION_CONFLICTS)) is False:
                 smaller = set(self.core())
-                untested = [literal for literal in untested if literal in smaller]
-                needed = [literal for literal in needed if literal in smaller]
-            else:
-                needed.append(candidate)
-            budget -= time.process_time() - start
+                core = [literal for literal in rest if literal in smaller]
+            seconds -= time.process_time() - start
             yield
         # Where cores come out minimal already, testing each literal is wasted time.
-        shrank = len(needed + untested) < size
         least, most = _MINIMISATION_S
-        self._minimisation_s = min(max(self._minimisation_s * (4 if shrank else 0.5), least), most)
-        return needed + untested
+        factor = 4 if len(core) < size else 0.5
+        self._minimisation_s = min(max(self._minimisation_s * factor, least), most)
+        return core
 
     def conflicts_among(self, literals: Sequence[int]) -> tuple[list[int], dict[int, set[int]]]:
         """By unit propagation: the literals that are impossible, and which exclude each other."""

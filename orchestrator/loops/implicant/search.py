@@ -40,7 +40,8 @@ class ImplicantSearch(Search[ImplicantResult]):
 
     async def search(self) -> None:
         self._may_reason = asyncio.Event()  # cleared while --no-overlap waits for a reply
-        self._may_reason.set()
+        if self._run.options.overlap or not self._run.annealers.available:
+            self._may_reason.set()
         self._oracle = self._primer = self._spawn("oracle:ImplicantOracle", "oracle")
         if not self._best.needs_witness:
             self._primer = self._spawn("entailment:ShortestEntailing", "entailment")

@@ -22,6 +22,7 @@ SOLVERS = {
 }
 
 _FIRST_CONFLICTS = 1000
+_LARGE_FORMULA = 500_000  # literals; beyond it, so many conflicts can hold a CPU for seconds
 _PAUSE_EVERY_S = 0.2
 _MINIMISATION_CONFLICTS = 500
 _MINIMISATION_S = (0.005, 0.3)
@@ -34,6 +35,8 @@ class SatOracle:
         self._form = form
         self._is_cadical = solver.startswith("cadical")
         self._minimisation_s = 0.04
+        size = max(len(form.clauses.literals) // _LARGE_FORMULA, 1)
+        self._first_conflicts = max(_FIRST_CONFLICTS // size**2, 30)
         self._solver = SOLVERS[solver]()
         self.add_clauses(form.clauses)
         self._soft_literals = form.literals.tolist()
@@ -60,7 +63,7 @@ class SatOracle:
         return verdict
 
     def decide(self, assumptions: Sequence[int]) -> Steps[bool]:
-        conflicts = _FIRST_CONFLICTS
+        conflicts = self._first_conflicts
         while True:
             yield
             start = time.process_time()
@@ -68,6 +71,8 @@ class SatOracle:
                 return verdict
             if time.process_time() - start < _PAUSE_EVERY_S / 2:
                 conflicts *= 2
+            elif conflicts < _FIRST_CONFLICTS:
+                conflicts += conflicts // 4
 
     def model(self) -> Bools:
         count = self._form.num_variables

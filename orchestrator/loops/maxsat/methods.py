@@ -30,9 +30,12 @@ class Method:
     share: float
     delay_s: float
     work: Callable[[Team, Account], Awaitable[None]]
+    needs_model: bool = False  # Without one, it would only repeat OLL's first SAT call.
 
     async def run(self, team: Team) -> None:
         await asyncio.sleep(self.delay_s)
+        if self.needs_model and team.uses("core-guided"):
+            await team.state.until(lambda: team.state.best is not None)
         try:
             await self.work(team, team.account(self.name, self.share))
         except ActorError as error:
@@ -48,7 +51,7 @@ def supporting_methods(team: Team) -> Iterator[Method]:
     if unit and team.uses("mip") and is_mostly_linear(form):
         yield Method("mip", 0.5, 0.0, _member("actors.direct_mip:DirectMip", form, unit))
     if unit and team.uses("hitting-sets"):
-        yield Method("hitting-sets", 0.3, 0.1, partial(_hitting_sets, unit))
+        yield Method("hitting-sets", 0.3, 0.1, partial(_hitting_sets, unit), needs_model=True)
     if branching:
         actor = "actors.branch_and_bound:BranchAndBound"
         yield Method("branch-and-bound", 6.0, 0.05, _member(actor, wcnf, run.next_seed()))
@@ -59,10 +62,10 @@ def supporting_methods(team: Team) -> Iterator[Method]:
         )
     if team.uses("polishing") and not flippable:
         work = _member("actors.polisher:Polisher", form, run.next_seed())
-        yield Method("polishing", 1.0, 0.3, work)
+        yield Method("polishing", 1.0, 0.3, work, needs_model=True)
         if len(form.clauses.literals) <= _MAX_SIMPLIFIED_LITERALS:
             work = _member("actors.simplified_polisher:SimplifiedPolisher", form, run.next_seed())
-            yield Method("polishing 2", 1.0, 1.5, work)
+            yield Method("polishing 2", 1.0, 1.5, work, needs_model=True)
     if team.uses("neighbourhoods") and run.annealers.available:
         delay_s = 0.0 if run.annealers.remote else 1.0 if flippable else 5.0
         yield Method("neighbourhoods", 0.4 if flippable else 0.1, delay_s, anneal_neighbourhoods)

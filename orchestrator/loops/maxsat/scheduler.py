@@ -15,6 +15,7 @@ _MAX_BOOST = 4.0
 _FULL_GAINS = 0.1
 _GRACE_S = 0.002
 _ANNEALER_TURN_S = 1.0
+_MAX_FIRST_CHARGE_S = 0.7
 
 
 @dataclass
@@ -82,9 +83,11 @@ class Scheduler:
 
     def _charge(self, account: Account, seconds: float) -> None:
         boost = 1 + _MAX_BOOST * min(account.gains / _FULL_GAINS, 1.0) if self._adaptive else 1.0
+        # Loading a large instance must not cost a method the time in which to use it.
+        charged = seconds if account.seconds else min(seconds, _MAX_FIRST_CHARGE_S)
         account.seconds += seconds
         if account.seconds > account.free_s:
-            account.stride += seconds / (account.share * boost)
+            account.stride += charged / (account.share * boost)
         account.gains *= math.exp(-seconds / _MEMORY_S)
 
     def _hand_over(self, last: Account) -> None:

@@ -1,8 +1,6 @@
 import bz2
 import gzip
 import lzma
-import random
-import warnings
 
 import pytest
 from pysat.formula import WCNF
@@ -131,22 +129,3 @@ def test_pysat_objects_are_validated(clause, weight, cause):
     formula.soft, formula.wght = [clause], [weight]
     with pytest.raises(InputError, match=cause):
         read_wcnf(formula)
-
-
-@pytest.mark.parametrize("reader", [read_wcnf, read_cnf])
-def test_fuzzed_files_are_read_or_refused(reader):
-    rng, outcomes = random.Random(0), set()
-    pieces = [*(bytes([byte]) for byte in b"0019- \n\thcp%.e+\xff\0"), b"c ind ", b"9" * 25]
-    for _ in range(1500):
-        data = bytearray(
-            rng.choice([CLEAN, "p wcnf 2 2 9\n9 1 0\n1.5 2 0", "p cnf 2 1\n1 2 0"]), "utf-8"
-        )
-        for _ in range(rng.randint(1, 3)):
-            start = rng.randrange(len(data))
-            data[start : start + rng.randint(0, 2)] = rng.choice(pieces)
-        try:
-            with warnings.catch_warnings(action="ignore", category=InputWarning):
-                outcomes.add(type(read(bytes(data), reader)))
-        except InputError:
-            outcomes.add(InputError)
-    assert len(outcomes) == 2

@@ -7,10 +7,11 @@ from numba import njit
 
 # Kernels never allocate, so they can do without reference counts, which would otherwise be
 # updated for every array of a state tuple at every call.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+# Every function is cached, so a run too short to compile a whole kernel still helps the next.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "cache": True}
 _NOT_CALLED_FROM_PYTHON = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
-kernel = njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)
+kernel = njit(no_cfunc_wrapper=True, **_OPTIONS)
 # These may only be called by compiled code. Leaving out their wrappers shortens compilation.
 subroutine = njit(**_OPTIONS, **_NOT_CALLED_FROM_PYTHON)
 inlined = njit(forceinline=True, **_OPTIONS, **_NOT_CALLED_FROM_PYTHON)

@@ -27,6 +27,20 @@ def share_out(accounts, monkeypatch, moving=()):
     return turns
 
 
+def test_a_call_that_outlasts_its_turn_lets_others_work(monkeypatch):
+    monkeypatch.setattr(module, "_SHORT_TURN_S", 0.01)
+
+    async def main():
+        scheduler, others_worked = Scheduler(SimpleNamespace(workers=1)), asyncio.Event()
+        slow = asyncio.create_task(scheduler.in_short_turn(Account("slow"), others_worked.wait))
+        await asyncio.sleep(0)
+        async with scheduler.turn(Account("other")):
+            others_worked.set()
+        return await slow
+
+    assert asyncio.run(asyncio.wait_for(main(), 60))
+
+
 def test_cpu_follows_the_shares(monkeypatch):
     turns = share_out([Account("a", 3), Account("b", 1)], monkeypatch)
     assert 2.7 < turns["a"] / turns["b"] < 3.3

@@ -16,7 +16,7 @@ from actors.branch_and_bound.clausal.formula import (
 )
 from actors.branch_and_bound.clausal.propagation import Trial, new_trial
 from actors.clause_table import ClauseTable
-from actors.jit import inlined, kernel, registers
+from actors.jit import inlined, kernel, registers, view
 from encoders.arrays import Bools
 
 _WORK_PER_CALL = 100_000
@@ -86,7 +86,7 @@ def _choose_literal(path: _Path, formulas: Formulas, depth: int) -> int:
     return chosen
 
 
-@inlined
+@view
 def _visit(path: _Path, trial: Trial, formulas: Formulas, depth: int) -> bool:
     """Simplify and bound a new node; return whether it has to be branched on."""
     now = path.now

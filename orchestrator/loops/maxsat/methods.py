@@ -14,7 +14,7 @@ from encoders.linear.program import cost_unit
 from encoders.qubo.neighbourhood import is_mostly_soft_or_binary
 from orchestrator.loops.maxsat.annealing import anneal_neighbourhoods
 from orchestrator.loops.maxsat.ihs import ExactHittingSets
-from orchestrator.loops.maxsat.members import CORE_GUIDED, run_member
+from orchestrator.loops.maxsat.members import CORE_GUIDED, LOCAL_SEARCH, run_member
 from orchestrator.loops.maxsat.scheduler import Account
 from orchestrator.loops.maxsat.team import Team
 
@@ -56,10 +56,8 @@ def supporting_methods(team: Team) -> Iterator[Method]:
         actor = "actors.branch_and_bound:BranchAndBound"
         yield Method("branch-and-bound", 6.0, 0.05, _member(actor, wcnf, run.next_seed()))
     if team.uses("local-search"):
-        actor = "actors.local_search:LocalSearch"
-        yield Method(
-            "local-search", 0.8 if flippable else 0.4, 0.2, _member(actor, wcnf, run.next_seed())
-        )
+        work = _member(LOCAL_SEARCH, wcnf, run.next_seed())
+        yield Method("local-search", 0.8 if flippable else 0.4, 0.2, work)
     if team.uses("polishing") and not flippable:
         work = _member("actors.polisher:Polisher", form, run.next_seed())
         yield Method("polishing", 1.0, 0.3, work, needs_model=True)

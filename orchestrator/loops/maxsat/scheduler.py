@@ -3,19 +3,22 @@
 import asyncio
 import math
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 from actors.annealers.request import AnnealReply, AnnealRequest
 from orchestrator.run import Run
+
+T = TypeVar("T")
 
 _MEMORY_S = 0.7  # of an account's own CPU time
 _MAX_BOOST = 4.0
 _FULL_GAINS = 0.1
 _GRACE_S = 0.002
-_ANNEALER_TURN_S = 1.0
-_MAX_FIRST_CHARGE_S = 0.7
+_SHORT_TURN_S = 1.0
 
 
 @dataclass
@@ -62,7 +65,7 @@ class Scheduler:
                 self._hand_over(account)
 
     async def anneal(self, account: Account, request: AnnealRequest) -> AnnealReply | None:
-        """A remote annealer takes no CPU, and a local one that hangs soon gives its own up."""
+        """A remote annealer takes no CPU."""
         if not self._run.options.overlap:
             try:
                 async with self._paused:
@@ -71,11 +74,15 @@ class Scheduler:
                 asyncio.get_running_loop().call_later(_GRACE_S, self._dispatch)
         if self._run.annealers.remote:
             return await self._run.anneal(request)
+        return await self.in_short_turn(account, partial(self._run.anneal, request))
+
+    async def in_short_turn(self, account: Account, call: Callable[[], Awaitable[T]]) -> T:
+        """Start a call within a turn. If it hangs or compiles, it goes on without one."""
         reply = None
         try:
             async with self.turn(account):
-                reply = asyncio.create_task(self._run.anneal(request))
-                await asyncio.wait([reply], timeout=_ANNEALER_TURN_S)
+                reply = asyncio.ensure_future(call())
+                await asyncio.wait([reply], timeout=_SHORT_TURN_S)
             return await reply
         finally:
             if reply is not None and reply.cancel():
@@ -83,11 +90,9 @@ class Scheduler:
 
     def _charge(self, account: Account, seconds: float) -> None:
         boost = 1 + _MAX_BOOST * min(account.gains / _FULL_GAINS, 1.0) if self._adaptive else 1.0
-        # Loading a large instance must not cost a method the time in which to use it.
-        charged = seconds if account.seconds else min(seconds, _MAX_FIRST_CHARGE_S)
         account.seconds += seconds
         if account.seconds > account.free_s:
-            account.stride += charged / (account.share * boost)
+            account.stride += seconds / (account.share * boost)
         account.gains *= math.exp(-seconds / _MEMORY_S)
 
     def _hand_over(self, last: Account) -> None:

@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from encoders.compiled import cached_njit
+
 # Kernels never allocate, so they can do without reference counts, which would otherwise be
 # updated for every array of a state tuple at every call.
-# Every function is cached, so a run too short to compile a whole kernel still helps the next.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "cache": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _NOT_CALLED_FROM_PYTHON = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
-kernel = njit(no_cfunc_wrapper=True, **_OPTIONS)
+kernel = cached_njit(no_cfunc_wrapper=True, **_OPTIONS)
 # These may only be called by compiled code. Leaving out their wrappers shortens compilation.
-subroutine = njit(**_OPTIONS, **_NOT_CALLED_FROM_PYTHON)
-inlined = njit(forceinline=True, **_OPTIONS, **_NOT_CALLED_FROM_PYTHON)
+# They are cached too, so a run too short to compile a whole kernel still helps the next.
+subroutine = cached_njit(**_OPTIONS, **_NOT_CALLED_FROM_PYTHON)
+inlined = cached_njit(forceinline=True, **_OPTIONS, **_NOT_CALLED_FROM_PYTHON)
 # Without reference counts a function cannot return a slice, so these are expanded in the caller.
 view = njit(inline="always")
 

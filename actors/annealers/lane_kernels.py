@@ -24,6 +24,7 @@ from actors.annealers.lane_vectors import (
     to_float32,
 )
 from encoders.arrays import Floats, Ints
+from encoders.compiled import cached_njit
 
 TABLE_BITS = 14
 FIELD_TYPES = (np.int16, np.int32, np.float64)
@@ -34,7 +35,7 @@ _COLDEST = 16.0
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _TO_PLACE, _HALF_WORD = np.uint64(64 - TABLE_BITS), np.uint64(32)
 
-_kernel = njit(cache=True, nogil=True, no_cfunc_wrapper=True)
+_kernel = cached_njit(nogil=True, no_cfunc_wrapper=True)
 Numbers = NDArray[Any]
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 
 from encoders.arrays import Bools, Floats, Ints, offsets
+from encoders.compiled import cached_njit
 from encoders.problems.clauses import Clauses
 from encoders.qubo.model import Qubo
 
@@ -107,7 +108,7 @@ def _gumbel_table(rng: np.random.Generator, spare: int) -> Floats:
     return np.resize(quantiles.astype(np.float32), size + spare)
 
 
-@njit(cache=True, nogil=True)
+@cached_njit(nogil=True)
 def _fill_links(model: _Potts, free: Ints, rows: Ints, cols: Ints, weights: Floats) -> None:
     for k in range(len(weights)):
         for source, target in ((rows[k], cols[k]), (cols[k], rows[k])):
@@ -126,7 +127,7 @@ def _switch(model: _Potts, fields: Floats, state: int, sign: int) -> float:
     return sign * fields[state]
 
 
-@njit(cache=True, nogil=True, fastmath=True, _nrt=False)
+@cached_njit(nogil=True, fastmath=True, _nrt=False)
 def _sweep(
     model: _Potts,
     fields: Floats,

@@ -3,10 +3,9 @@
 import math
 from typing import Any
 
-from numba import njit
-
 from actors.theory.sweep import NOT_REFUTED, Table, branch_and_prune, interval, urgency
 from encoders.arrays import Floats, Ints
+from encoders.compiled import cached_njit
 from encoders.problems.qsat import Complexes
 
 _COSINE, _SINE, _PHASE_RE, _PHASE_IM, _RADIUS = range(2, 7)
@@ -14,7 +13,7 @@ _RADIUS_PADDING = 2.0**-44
 _CAP_EVIDENCE = 0
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def describe(theta_node: int, phi_node: int, frames: Floats, qubit: int) -> None:
     """The smallest cap around a cell. No cap fits until theta has been halved."""
     if theta_node == 1:
@@ -44,7 +43,7 @@ def describe(theta_node: int, phi_node: int, frames: Floats, qubit: int) -> None
     frames[qubit, _RADIUS] = math.sqrt(squared) + _RADIUS_PADDING
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def disc(table: Table, constraint: int, frames: Floats, terms: Complexes) -> tuple[float, float]:
     """|t_0| and the sum of |t_S| prod r_j over all other S. `terms` is left with each modulus."""
     offset = table.form_starts[constraint]
@@ -68,7 +67,7 @@ def disc(table: Table, constraint: int, frames: Floats, terms: Complexes) -> tup
     return terms[0].real, spread
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def examine(table: Table, constraint: int, frames: Floats, blame: Floats, terms: Complexes) -> int:
     first, end = table.support_starts[constraint], table.support_starts[constraint + 1]
     bounded = True
@@ -90,7 +89,7 @@ def examine(table: Table, constraint: int, frames: Floats, blame: Floats, terms:
     return NOT_REFUTED
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def sweep(
     table: Table, cell: Ints, depth: int, tree: Ints, path: Ints, work: Any
 ) -> tuple[int, int, int]:

@@ -8,10 +8,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from actors.theory.sweep import NOT_REFUTED, Table, branch_and_prune, interval, urgency
 from encoders.arrays import Floats, Ints
+from encoders.compiled import cached_njit
 from encoders.problems.qsat import Complexes
 from encoders.qsat_proofs.certificates import DIRECTIONS
 
@@ -22,7 +22,7 @@ _PIECES_PER_TURN = 8
 _MAX_EDGES = _PIECES_PER_TURN + 4
 
 
-@njit(cache=True)
+@cached_njit()
 def describe(theta_node: int, phi_node: int, frames: Floats, qubit: int) -> None:
     (start, height), (west, width) = interval(theta_node), interval(phi_node)
     low, high = math.pi * start / 2, math.pi * (start + height) / 2
@@ -32,7 +32,7 @@ def describe(theta_node: int, phi_node: int, frames: Floats, qubit: int) -> None
     frames[qubit, _MIDDLE], frames[qubit, _SPREAD] = _TURN * (west + width / 2), math.pi * width
 
 
-@njit(cache=True)
+@cached_njit()
 def _sectors(table: Table, constraint: int, frames: Floats) -> Floats:
     """For each term: inner radius, outer radius, middle angle and half-width (Lemma 1)."""
     first, end = table.support_starts[constraint], table.support_starts[constraint + 1]
@@ -52,7 +52,7 @@ def _sectors(table: Table, constraint: int, frames: Floats) -> Floats:
     return sectors
 
 
-@njit(cache=True)
+@cached_njit()
 def _add_hull(sector: Floats, lengths: Floats, headings: Floats, count: int) -> tuple[int, complex]:
     """Append the edges of the convex hull of a sector's pieces (Definition 2), anticlockwise.
 
@@ -86,7 +86,7 @@ def _add_hull(sector: Floats, lengths: Floats, headings: Floats, count: int) -> 
     return count, lowest
 
 
-@njit(cache=True)
+@cached_njit()
 def minkowski_sum(sectors: Floats) -> tuple[Complexes, Floats]:
     """The vertices of the sum of the sectors' hulls, and the heading of the edge from each."""
     lengths, headings = np.empty(_MAX_EDGES * len(sectors)), np.empty(_MAX_EDGES * len(sectors))
@@ -101,7 +101,7 @@ def minkowski_sum(sectors: Floats) -> tuple[Complexes, Floats]:
     return vertices, ordered
 
 
-@njit(cache=True)
+@cached_njit()
 def _least_reach(sectors: Floats, direction: float) -> float:
     total = 0.0
     for term in range(len(sectors)):
@@ -111,7 +111,7 @@ def _least_reach(sectors: Floats, direction: float) -> float:
     return total
 
 
-@njit(cache=True)
+@cached_njit()
 def examine(table: Table, constraint: int, frames: Floats, blame: Floats, _: Complexes) -> int:
     """Algorithm 1. By Lemma 3, 0 is outside the sum when it is outside one of its edges."""
     sectors = _sectors(table, constraint, frames)
@@ -136,7 +136,7 @@ def examine(table: Table, constraint: int, frames: Floats, blame: Floats, _: Com
     return NOT_REFUTED
 
 
-@njit(cache=True)
+@cached_njit()
 def sweep(
     table: Table, cell: Ints, depth: int, tree: Ints, path: Ints, work: Any
 ) -> tuple[int, int, int]:
@@ -157,6 +157,6 @@ def extent(table: Table, constraint: int, frames: Floats, _: Complexes) -> tuple
     return float(area), float(np.abs(vertices).max() ** 2)
 
 
-@njit(cache=True)
+@cached_njit()
 def _polar(length: float, angle: float) -> complex:
     return complex(length * math.cos(angle), length * math.sin(angle))

@@ -1,16 +1,16 @@
 """Moving one gate to where it and the ways to its chains cost least: placing while routing."""
 
 import numpy as np
-from numba import njit
 
 from encoders.arrays import Floats, Ints
+from encoders.compiled import cached_njit
 from encoders.hardware.routing import Design, Fabric, State, attach, connect, occupy, prune, search
 from encoders.hardware.topology import CELL_SIZE
 
 _DETOUR = 2.0  # for a chain whose way into a cell the gate itself blocks
 
 
-@njit(cache=True)
+@cached_njit()
 def _lift(fabric: Fabric, design: Design, state: State, gate: int) -> None:
     """Take a gate off the chip, and price the qubits near its old place for each of its pins."""
     old = state.qubits[gate].copy()
@@ -37,7 +37,7 @@ def _lift(fabric: Fabric, design: Design, state: State, gate: int) -> None:
                 state.distances[spin, state.qubits[pin[0], pin[1]]] = np.inf
 
 
-@njit(cache=True)
+@cached_njit()
 def _cell_bounds(cells: Ints, distances: Floats, charges: Floats) -> Floats:
     """Per cell, its charge plus what each pin would cost on its cheapest qubit."""
     bounds = charges.copy()
@@ -52,7 +52,7 @@ def _cell_bounds(cells: Ints, distances: Floats, charges: Floats) -> Floats:
     return bounds
 
 
-@njit(cache=True)
+@cached_njit()
 def _best_site(
     fabric: Fabric, design: Design, state: State, gate: int, pull: Floats
 ) -> tuple[int, int]:
@@ -96,7 +96,7 @@ def _best_site(
     return best_cell, best_pose
 
 
-@njit(cache=True)
+@cached_njit()
 def move_gate(fabric: Fabric, design: Design, state: State, gate: int, pull: Floats) -> bool:
     """Put a gate where it costs least, `pull` being a charge per cell. False if no cell will do."""
     _lift(fabric, design, state, gate)

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from encoders.arrays import Floats, Ints
+from encoders.compiled import cached_njit
 from encoders.hardware.routing import Design
 
 _TEMPERATURES = 60
@@ -32,7 +32,7 @@ def place(design: Design, aspect: float, rng: np.random.Generator) -> tuple[Floa
     return spots - (np.array(grid.shape) - 1) / 2, length
 
 
-@njit(cache=True)
+@cached_njit()
 def _swap_gates(
     design: Design, grid: Ints, spots: Ints, shifts: Ints, thresholds: Floats
 ) -> tuple[int, float]:

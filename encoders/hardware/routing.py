@@ -8,10 +8,10 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from encoders.arrays import Bools, Floats, Ints
+from encoders.compiled import cached_njit
 
 Indices = NDArray[np.uint32]  # Unsigned, which spares the inner loop a check for wrap-around.
 _QUBIT_BITS = 20
@@ -54,13 +54,13 @@ class State(NamedTuple):
     counts: Ints
 
 
-@njit(cache=True)
+@cached_njit()
 def occupy(state: State, qubit: int, change: int) -> None:
     state.loads[qubit] += change
     state.prices[qubit] = state.base_prices[qubit] * (1 + state.pressure[0] * state.loads[qubit])
 
 
-@njit(cache=True)
+@cached_njit()
 def attach(state: State, net: int, qubit: int, parent: int) -> None:
     size = state.tree_sizes[net]
     state.trees[net, size], state.parents[net, size] = qubit, parent
@@ -68,7 +68,7 @@ def attach(state: State, net: int, qubit: int, parent: int) -> None:
     occupy(state, qubit, 1)
 
 
-@njit(cache=True)
+@cached_njit()
 def search(fabric: Fabric, state: State, net: int, row: int, slack: float) -> int:
     """Dijkstra from a net's tree, until `slack` past the nearest wanted qubit, which it returns.
 
@@ -105,7 +105,7 @@ def search(fabric: Fabric, state: State, net: int, row: int, slack: float) -> in
     return int(nearest)
 
 
-@njit(cache=True)
+@cached_njit()
 def _want_pins(design: Design, state: State, net: int, wanted: bool) -> int:
     """Mark or unmark the net's pins that are on the chip, and count them."""
     count = 0
@@ -117,7 +117,7 @@ def _want_pins(design: Design, state: State, net: int, wanted: bool) -> int:
     return count
 
 
-@njit(cache=True)
+@cached_njit()
 def connect(fabric: Fabric, state: State, net: int, missing: int) -> None:
     """Grow a net's tree to `missing` wanted qubits, the nearest first, and unmark them."""
     for qubit in state.trees[net, : state.tree_sizes[net]]:
@@ -134,7 +134,7 @@ def connect(fabric: Fabric, state: State, net: int, missing: int) -> None:
             attach(state, net, path[i], path[i + 1])
 
 
-@njit(cache=True)
+@cached_njit()
 def prune(design: Design, state: State, net: int) -> None:
     """Release the parts of a net's tree that lead to no pin."""
     tree, parents, size = state.trees[net], state.parents[net], state.tree_sizes[net]
@@ -155,7 +155,7 @@ def prune(design: Design, state: State, net: int) -> None:
             attach(state, net, np.int64(tree[i]), np.int64(parents[i]))
 
 
-@njit(cache=True)
+@cached_njit()
 def _release(state: State, net: int) -> float:
     """Take a net's tree off the chip. Returns what it would cost to put back."""
     cost = 0.0
@@ -166,7 +166,7 @@ def _release(state: State, net: int) -> float:
     return cost
 
 
-@njit(cache=True)
+@cached_njit()
 def reroute(fabric: Fabric, design: Design, state: State, nets: Ints, draws: Floats) -> None:
     """Give each net a new Steiner tree, grown from a random pin, unless its old one is cheaper."""
     for net in nets:

@@ -19,6 +19,7 @@ from orchestrator.loops.maxsat.scheduler import Account
 from orchestrator.loops.maxsat.team import Team
 
 _MAX_EXTRA_ORACLES = 32
+_MAX_STAGGER_S = 0.5
 _MAX_SIMPLIFIED_LITERALS = 1_000_000  # Preprocessing holds a CPU and cannot be paused.
 
 
@@ -31,13 +32,18 @@ class Method:
     delay_s: float
     work: Callable[[Team, Account], Awaitable[None]]
     needs_model: bool = False  # Without one, it would only repeat OLL's first SAT call.
+    head_start_s: float = 0.0
 
     async def run(self, team: Team) -> None:
         await asyncio.sleep(self.delay_s)
         if self.needs_model and team.uses("core-guided"):
             await team.state.until(lambda: team.state.best is not None)
+        account = team.account(self.name, self.share)
+        account.free_s = self.head_start_s
+        # Methods that all load at once would keep those that are under way from finishing.
+        account.stride = min(self.delay_s, _MAX_STAGGER_S)
         try:
-            await self.work(team, team.account(self.name, self.share))
+            await self.work(team, account)
         except ActorError as error:
             team.run.notice(
                 "warning", "going on without a method", name=self.name, cause=str(error)
@@ -49,7 +55,9 @@ def supporting_methods(team: Team) -> Iterator[Method]:
     unit, flippable = cost_unit(form.weights), is_mostly_soft_or_binary(form)
     branching = team.uses("branch-and-bound") and suits_branching(wcnf)
     if unit and team.uses("mip") and is_mostly_linear(form):
-        yield Method("mip", 0.5, 0.0, _member("actors.direct_mip:DirectMip", form, unit))
+        # HiGHS often finishes in less time than the later methods take to load.
+        work = _member("actors.direct_mip:DirectMip", form, unit)
+        yield Method("mip", 0.5, 0.0, work, head_start_s=0.4)
     if unit and team.uses("hitting-sets"):
         yield Method("hitting-sets", 0.3, 0.1, partial(_hitting_sets, unit), needs_model=True)
     if branching:

@@ -2,11 +2,10 @@
 
 import argparse
 import statistics
-from functools import partial
 from pathlib import Path
 
 from benchmarks.common import print_header, print_row
-from benchmarks.maxsat_runs import collect, read_index, run_spinsat
+from benchmarks.maxsat_runs import collect, ours, read_index
 
 I2HS = ("--strategy", "i2hs")
 CONFIGURATIONS = (  # strategy, latency, further options
@@ -19,19 +18,15 @@ CONFIGURATIONS = (  # strategy, latency, further options
 
 
 def main(instances, seconds):
-    table = {configuration: [] for configuration in CONFIGURATIONS}
-    for instance in instances:
-        for strategy, latency, rest in CONFIGURATIONS:
-            options = [*strategy, "--latency", str(latency), *rest]
-            run = partial(lambda i, options: run_spinsat(i, seconds, *options), options=options)
-            outcomes = collect("latency", " ".join(options), [instance], run)
-            table[strategy, latency, rest] += outcomes.values()
+    options = {c: [*c[0], "--latency", str(c[1]), *c[2]] for c in CONFIGURATIONS}
+    runs = collect("latency", {" ".join(o): ours(seconds, *o) for o in options.values()}, instances)
+    table = {c: runs[" ".join(o)].values() for c, o in options.items()}
     print_header("Options", "Seconds", "Round trips", "Calls", "Best known cost", "Timed out")
     for (strategy, latency, rest), outcomes in table.items():
         total = sum(outcome.seconds for outcome in outcomes)
         extra = total - sum(outcome.seconds for outcome in table[strategy, 0, ()])
         print_row(
-            "`" + " ".join([*strategy, "--latency", str(latency), *rest]) + "`",
+            "`" + " ".join(options[strategy, latency, rest]) + "`",
             total,
             extra / latency / len(instances) if latency else "",
             float(statistics.mean(outcome.stats["ipu_calls"] for outcome in outcomes)),

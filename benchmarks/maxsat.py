@@ -12,20 +12,15 @@ from benchmarks.maxsat_runs import (
     anytime_score,
     best_costs,
     collect,
+    ours,
     par2,
     read_index,
     run_peer,
-    run_spinsat,
 )
 from orchestrator.loops.maxsat.settings import Part
 
 
-def ours(seconds, *options):
-    return lambda instance: run_spinsat(instance, seconds, *options)
-
-
 def table1(instances, seconds):
-    """Solvers take turns on each instance, so that a drift in machine speed hits all alike."""
     solvers = {
         "RC2": partial(run_peer, "RC2", seconds=seconds),
         "`auto`": ours(seconds),
@@ -33,10 +28,7 @@ def table1(instances, seconds):
         "`i2hs`": ours(seconds, "--strategy", "i2hs"),
         "`ihs` on Ray": ours(seconds, "--strategy", "ihs", "--runtime", "ray"),
     }
-    table = {name: [] for name in solvers}
-    for instance in instances:
-        for name, run in solvers.items():
-            table[name] += collect("table1", name, [instance], run).values()
+    table = {name: runs.values() for name, runs in collect("table1", solvers, instances).items()}
     print_header("Solver", "Optimal cost", "Proved", "Seconds", "Ratio to RC2", "Annealer calls")
     for name, outcomes in table.items():
         optimal = sum(o.cost == i.best_known for o, i in zip(outcomes, instances, strict=True))
@@ -46,9 +38,8 @@ def table1(instances, seconds):
 
 
 def peers(instances, seconds):
-    table = {"spinsat": collect("peers", "spinsat", instances, ours(seconds))}
-    for peer in EXACT:
-        table[peer] = collect("peers", peer, instances, partial(run_peer, peer, seconds=seconds))
+    exact = {peer: partial(run_peer, peer, seconds=seconds) for peer in EXACT}
+    table = collect("peers", {"spinsat": ours(seconds)} | exact, instances)
     print_header("Solver", "Proofs", "PAR-2 seconds", "Ratio to spinsat")
     for name, outcomes in table.items():
         score = par2(outcomes, seconds)
@@ -57,9 +48,8 @@ def peers(instances, seconds):
     draw_cactus(table, seconds, RESULTS / "cactus.svg")
 
     unproved = [instance for instance in instances if not table["spinsat"][instance.name].proved]
-    for peer in ANYTIME:
-        run = partial(run_peer, peer, seconds=seconds, grace=2)
-        table[peer] = collect("peers", peer, unproved, run)
+    anytime = {peer: partial(run_peer, peer, seconds=seconds, grace=2) for peer in ANYTIME}
+    table |= collect("peers", anytime, unproved)
     best, names = best_costs(instances, table), [instance.name for instance in unproved]
     assert all(o.lower_bound <= best[name] for name, o in table["spinsat"].items())
     solvers = ["spinsat", *ANYTIME]
@@ -71,30 +61,50 @@ def peers(instances, seconds):
 
 def ablation(instances, seconds):
     """A part is left out only on the instances where the full portfolio got to start it."""
-    full = collect("ablation", "nothing", instances, ours(seconds))
     variants = {"annealer": ("--annealer", "none")}
     variants |= {part: ("--without", part) for part in get_args(Part) if part != "neighbourhoods"}
     accounts = {
-        "annealer": "neighbourhoods hitting-sets",
+        "annealer": "neighbourhoods",
         "abstract-cores": "hitting-sets",
         "hardening": "hitting-sets",
         "adaptive-scheduling": "local-search",
     }
-    table = {"nothing": full}
-    for part, options in variants.items():
-        users = set(accounts.get(part, part).split())
-        started = [
-            i
-            for i in instances
-            if part == "core-guided" or users & set(full[i.name].stats["busy_s"])
-        ]
-        table[part] = full | collect("ablation", part, started, ours(seconds, *options))
+    table = {part: {} for part in ["nothing", *variants]}
+    for instance in instances:
+        full = collect("ablation", {"nothing": ours(seconds)}, [instance])["nothing"][instance.name]
+        started = {"core-guided", *full.stats["busy_s"]}
+        solvers = {
+            part: ours(seconds, *options)
+            for part, options in variants.items()
+            if accounts.get(part, part) in started
+        }
+        runs = collect("ablation", solvers, [instance])
+        for part, outcomes in table.items():
+            outcomes |= runs.get(part, {instance.name: full})
     best = best_costs(instances, table)
-    unproved = [name for name, outcome in full.items() if not outcome.proved]
+    unproved = [name for name, outcome in table["nothing"].items() if not outcome.proved]
     print_header("Left out", "Proofs", "PAR-2 seconds", "Anytime score")
     for part, outcomes in table.items():
         proofs = sum(outcome.proved for outcome in outcomes.values())
         print_row(part, proofs, par2(outcomes, seconds), anytime_score(outcomes, best, unproved))
+    annealing_by_family(instances, table)
+
+
+def annealing_by_family(instances, table):
+    """Without local search, the annealer has to find what it can by itself."""
+    parts = ["nothing", "annealer", "local-search"]
+    print_header(
+        "Instance", "Family", *(f"Less {part}: cost (annealed gains)" for part in parts)
+    )
+    for instance in instances:
+        outcomes = [table[part][instance.name] for part in parts]
+        if outcomes[0].stats["ipu_calls"]:
+            cells = (f"{outcome.cost} ({annealed_gains(outcome)})" for outcome in outcomes)
+            print_row(instance.name, instance.family, *cells)
+
+
+def annealed_gains(outcome):
+    return sum("lanes" in step["source"] for step in outcome.stats["improvements"])
 
 
 def draw_cactus(table, seconds, path):

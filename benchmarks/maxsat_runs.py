@@ -5,6 +5,7 @@ import json
 import statistics
 import sys
 from dataclasses import asdict, dataclass
+from itertools import product
 from pathlib import Path
 
 from benchmarks.common import measure, spinsat
@@ -75,15 +76,22 @@ def run_peer(peer, instance, seconds, grace=0):
     return Outcome(run.seconds, result["status"] == "OPTIMUM", result["cost"])
 
 
-def collect(title, solver, instances, run):
-    """Outcomes by instance name. They are also appended to a file, for a closer look."""
+def collect(title, solvers, instances):
+    """Outcomes by solver and instance name. They are also appended to a file.
+
+    Solvers take turns on each instance, so that a drift in machine speed hits all alike.
+    """
     RESULTS.mkdir(exist_ok=True)
-    outcomes = {}
+    table = {solver: {} for solver in solvers}
     with (RESULTS / f"{title}.jsonl").open("a", buffering=1) as log:
-        for instance in instances:
-            outcome = outcomes[instance.name] = run(instance)
+        for instance, (solver, run) in product(instances, solvers.items()):
+            outcome = table[solver][instance.name] = run(instance)
             print(json.dumps({"solver": solver, "name": instance.name} | asdict(outcome)), file=log)
-    return outcomes
+    return table
+
+
+def ours(seconds, *options):
+    return lambda instance: run_spinsat(instance, seconds, *options)
 
 
 def par2(outcomes, seconds):

@@ -93,9 +93,7 @@ def ablation(instances, seconds):
 def annealing_by_family(instances, table):
     """Without local search, the annealer has to find what it can by itself."""
     parts = ["nothing", "annealer", "local-search"]
-    print_header(
-        "Instance", "Family", *(f"Less {part}: cost (annealed gains)" for part in parts)
-    )
+    print_header("Instance", "Family", *(f"Less {part}: cost (annealed gains)" for part in parts))
     for instance in instances:
         outcomes = [table[part][instance.name] for part in parts]
         if outcomes[0].stats["ipu_calls"]:

@@ -41,30 +41,19 @@ def exact_from_hermax(name):
     return solve
 
 
-def nuwls(formula, seconds):
-    """hermax's own time limit discards the incumbent, so a C signal handler fetches it."""
-    import ctypes
-    import signal
+def anytime_from_hermax(build):
+    def solve(formula, seconds):
+        from benchmarks import hermax_anytime
 
-    from hermax.core.nuwls_c_ibr_py.nuwls_c_ibr_solver import NuWLSCIBRSolver
+        original = unchanging(formula)
+        hermax_anytime.solve_until(
+            getattr(hermax_anytime, build),
+            formula,
+            lambda: seconds - (time.monotonic() - STARTED),
+            lambda models: report(original, models, False),
+        )
 
-    solver = NuWLSCIBRSolver(formula)
-
-    @ctypes.CFUNCTYPE(None, ctypes.c_int)
-    def report_incumbent(_):
-        report(formula, list(solver.solver.getModel()), False)
-
-    ctypes.CDLL(None).signal(signal.SIGALRM, report_incumbent)
-    signal.setitimer(signal.ITIMER_REAL, seconds - (time.monotonic() - STARTED))
-    return solver.solve() and solver.get_model(), False
-
-
-def tt_open_wbo(formula, seconds):
-    from hermax.non_incremental.incomplete import TTOpenWBOInc
-
-    solver = TTOpenWBOInc(formula)
-    found = solver.solve(time_limit=seconds - (time.monotonic() - STARTED))
-    return found and solver.get_model(), False
+    return solve
 
 
 def cpsat(formula, _):
@@ -93,25 +82,35 @@ EXACT = {
     "EvalMaxSAT": exact_from_hermax("EvalMaxSAT"),
     "CP-SAT": cpsat,
 }
-ANYTIME = {"NuWLS-c": nuwls, "TT-Open-WBO-Inc": tt_open_wbo}
+ANYTIME = {
+    "NuWLS-c": anytime_from_hermax("NUWLS"),
+    "TT-Open-WBO-Inc": anytime_from_hermax("TT_OPEN_WBO"),
+}
 
 
-def report(formula, model, proved):
-    true, result = set(model or ()), {"status": "UNKNOWN", "cost": None}
-    if model and not any(map(true.isdisjoint, formula.hard)):
-        soft = zip(formula.soft, formula.wght, strict=True)
-        cost = sum(weight for clause, weight in soft if true.isdisjoint(clause))
-        result = {"status": "OPTIMUM" if proved else "SATISFIABLE", "cost": cost}
-    print("\n" + json.dumps(result), flush=True)
+def unchanging(formula):
+    """Some solvers rewrite the soft clauses that they are given."""
+    soft = [list(clause) for clause in formula.soft]
+    return SimpleNamespace(hard=list(formula.hard), soft=soft, wght=list(formula.wght))
+
+
+def report(formula, models, proved):
+    soft = list(zip(formula.soft, formula.wght, strict=True))
+    costs = [
+        sum(weight for clause, weight in soft if true.isdisjoint(clause))
+        for true in map(set, filter(None, models))
+        if not any(map(true.isdisjoint, formula.hard))
+    ]
+    status = "UNKNOWN" if not costs else "OPTIMUM" if proved else "SATISFIABLE"
+    print("\n" + json.dumps({"status": status, "cost": min(costs, default=None)}), flush=True)
     os._exit(0)
 
 
 def main(peer, path, seconds):
     formula = read(path)
-    # Some solvers rewrite the soft clauses that they are given.
-    soft = [list(clause) for clause in formula.soft]
-    original = SimpleNamespace(hard=list(formula.hard), soft=soft, wght=list(formula.wght))
-    report(original, *(EXACT | ANYTIME)[peer](formula, float(seconds)))
+    original = unchanging(formula)
+    model, proved = (EXACT | ANYTIME)[peer](formula, float(seconds))
+    report(original, [model], proved)
 
 
 if __name__ == "__main__":

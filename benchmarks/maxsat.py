@@ -1,4 +1,4 @@
-"""MaxSAT beside its peers: python -m benchmarks.maxsat {table1,peers,ablation} INDEX.tsv"""
+"""MaxSAT beside its peers: python -m benchmarks.maxsat BENCHMARK INDEX.tsv"""
 
 import argparse
 from functools import partial
@@ -87,22 +87,23 @@ def ablation(instances, seconds):
     for part, outcomes in table.items():
         proofs = sum(outcome.proved for outcome in outcomes.values())
         print_row(part, proofs, par2(outcomes, seconds), anytime_score(outcomes, best, unproved))
-    annealing_by_family(instances, table)
 
 
-def annealing_by_family(instances, table):
-    """Without local search, the annealer has to find what it can by itself."""
-    parts = ["nothing", "annealer", "local-search"]
-    print_header("Instance", "Family", *(f"Less {part}: cost (annealed gains)" for part in parts))
-    for instance in instances:
-        outcomes = [table[part][instance.name] for part in parts]
-        if outcomes[0].stats["ipu_calls"]:
-            cells = (f"{outcome.cost} ({annealed_gains(outcome)})" for outcome in outcomes)
-            print_row(instance.name, instance.family, *cells)
+def annealing(instances, seconds):
+    """What annealing adds where OLL alone proves nothing, beside what local search adds."""
 
+    def oll_and(*kept):
+        left_out = set(get_args(Part)) - {"core-guided", "adaptive-scheduling", *kept}
+        return ours(seconds, *(f"--without={part}" for part in sorted(left_out)))
 
-def annealed_gains(outcome):
-    return sum("lanes" in step["source"] for step in outcome.stats["improvements"])
+    table = collect("annealing", {"OLL": oll_and()}, instances)
+    unproved = [instance for instance in instances if not table["OLL"][instance.name].proved]
+    helpers = {"+ annealing": oll_and("neighbourhoods"), "+ local search": oll_and("local-search")}
+    table |= collect("annealing", helpers, unproved)
+    print_header("Instance", "Family", *table)
+    for instance in unproved:
+        costs = (outcomes[instance.name].cost for outcomes in table.values())
+        print_row(instance.name, instance.family, *costs)
 
 
 def draw_cactus(table, seconds, path):
@@ -123,7 +124,7 @@ def draw_cactus(table, seconds, path):
 
 
 if __name__ == "__main__":
-    benchmarks = {function.__name__: function for function in (table1, peers, ablation)}
+    benchmarks = {function.__name__: function for function in (table1, peers, ablation, annealing)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("index", type=Path)

@@ -13,7 +13,7 @@ from benchmarks.common import print_header, print_row, spinsat
 from benchmarks.implicants import write_instance
 from encoders.formats.implicants import read_implicant_problem
 
-FAMILIES = ("3sat:30", "3sat:40", "formula:24:8", "formula:32:8")
+FAMILIES = ("3sat:30", "3sat:40", "3sat:50", "formula:24:8", "formula:32:8")
 
 
 def ganak_count(path):

@@ -10,6 +10,7 @@ import importlib
 import signal
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass
 
 STAND_IN = """
@@ -30,18 +31,23 @@ class Build:
     model_offset: int
 
 
-NUWLS = Build(
-    "nuwls_c_ibr", "NuWLSCIBRSolver", "_ZN7openwbo3BLS9saveModelERN7Glucose3vecINS1_5lboolEEE", 8
-)
-TT_OPEN_WBO = Build(
-    "tt_openwbo_inc",
-    "TTOpenWBOIncSolver",
-    "_ZN7openwbo6MaxSAT9saveModelERN12ToporWrapper3vecINS1_5lboolEEEmPNS1_6SolverE",
-    64,
-)
+ANYTIME = {
+    "NuWLS-c": Build(
+        "nuwls_c_ibr",
+        "NuWLSCIBRSolver",
+        "_ZN7openwbo3BLS9saveModelERN7Glucose3vecINS1_5lboolEEE",
+        8,
+    ),
+    "TT-Open-WBO-Inc": Build(
+        "tt_openwbo_inc",
+        "TTOpenWBOIncSolver",
+        "_ZN7openwbo6MaxSAT9saveModelERN12ToporWrapper3vecINS1_5lboolEEEmPNS1_6SolverE",
+        64,
+    ),
+}
 
 
-def solve_until(build, formula, seconds_left, finish):
+def solve_until(build, formula, deadline, finish):
     """Calls `finish` with the candidate models. It must end the process."""
     search = watch_search(build)
     wrappers = importlib.import_module(f"hermax.core.{build.module}_py.{build.module}_solver")
@@ -56,7 +62,7 @@ def solve_until(build, formula, seconds_left, finish):
         finish(models)
 
     ctypes.CDLL(None).signal(signal.SIGALRM, on_time)
-    signal.setitimer(signal.ITIMER_REAL, max(seconds_left(), 0.001))
+    signal.setitimer(signal.ITIMER_REAL, max(deadline - time.monotonic(), 0.001))
     solved = solver.solve()
     signal.setitimer(signal.ITIMER_REAL, 0)
     finish([solver.get_model()] if solved else [])

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import get_args
 
 from benchmarks.common import print_header, print_row
-from benchmarks.maxsat_peers import ANYTIME, EXACT
+from benchmarks.hermax_anytime import ANYTIME
+from benchmarks.maxsat_peers import EXACT
 from benchmarks.maxsat_runs import (
     RESULTS,
     anytime_score,

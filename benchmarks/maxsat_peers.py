@@ -24,7 +24,7 @@ def read(path):
         return CNF(from_file=path).weighted()
 
 
-def rc2(formula, _):
+def rc2(formula):
     from pysat.examples import rc2
 
     solver = rc2.RC2Stratified if len(set(formula.wght)) > 1 else rc2.RC2
@@ -32,7 +32,7 @@ def rc2(formula, _):
 
 
 def exact_from_hermax(name):
-    def solve(formula, _):
+    def solve(formula):
         from hermax import non_incremental
 
         solver = getattr(non_incremental, name)(formula)
@@ -41,22 +41,7 @@ def exact_from_hermax(name):
     return solve
 
 
-def anytime_from_hermax(build):
-    def solve(formula, seconds):
-        from benchmarks import hermax_anytime
-
-        original = unchanging(formula)
-        hermax_anytime.solve_until(
-            getattr(hermax_anytime, build),
-            formula,
-            lambda: seconds - (time.monotonic() - STARTED),
-            lambda models: report(original, models, False),
-        )
-
-    return solve
-
-
-def cpsat(formula, _):
+def cpsat(formula):
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
@@ -82,10 +67,6 @@ EXACT = {
     "EvalMaxSAT": exact_from_hermax("EvalMaxSAT"),
     "CP-SAT": cpsat,
 }
-ANYTIME = {
-    "NuWLS-c": anytime_from_hermax("NUWLS"),
-    "TT-Open-WBO-Inc": anytime_from_hermax("TT_OPEN_WBO"),
-}
 
 
 def unchanging(formula):
@@ -109,8 +90,14 @@ def report(formula, models, proved):
 def main(peer, path, seconds):
     formula = read(path)
     original = unchanging(formula)
-    model, proved = (EXACT | ANYTIME)[peer](formula, float(seconds))
-    report(original, [model], proved)
+    if peer in EXACT:
+        model, proved = EXACT[peer](formula)
+        report(original, [model], proved)
+    else:
+        from benchmarks.hermax_anytime import ANYTIME, solve_until
+
+        deadline = STARTED + float(seconds)
+        solve_until(ANYTIME[peer], formula, deadline, lambda found: report(original, found, False))
 
 
 if __name__ == "__main__":
